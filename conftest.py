@@ -1,0 +1,29 @@
+"""Settings shared by the tests and by the examples in the docs."""
+
+import os
+
+import pytest
+from hypothesis import settings
+
+os.environ["MPLBACKEND"] = "agg"
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _examples_write_to_a_scratch_folder(request, tmp_path_factory, monkeypatch):
+    if isinstance(request.node, pytest.DoctestItem):
+        monkeypatch.chdir(tmp_path_factory.mktemp("example"))
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run `cqk` in this process, and return its status, standard output and standard error."""
+    from cqk_analysis.cli import main
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return stop.value.code, *capsys.readouterr()
+
+    return run

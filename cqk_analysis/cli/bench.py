@@ -1,0 +1,6 @@
+"""`cqk bench`."""
+
+
+def bench() -> None:
+    """Not written yet."""
+    raise NotImplementedError

@@ -1,0 +1,95 @@
+"""`cqk demo`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+import cqk_analysis as cqk
+from cqk_analysis.cli.output import print_table, progress
+
+if TYPE_CHECKING:
+    from cqk_analysis.tracing import Trace
+
+    Runs = dict[tuple[str, int, str, str], Trace]
+
+_FAMILIES = ("corollary1", "example1")
+_ALGORITHMS = ("dta", "ndta")
+_SIZES = (8, 12, 18, 26, 40, 64, 100, 160, 250, 400, 640, 1000)
+_SIZES_IN_TABLE = (12, 18, 100, 1000)
+_RANDOM_SIZE = 10**6
+
+
+def demo(
+    out: Annotated[Path, Option(metavar="DIR", help="The folder for the figures.")] = Path("out"),
+) -> None:
+    """Show the separation that float64 hides, and draw it."""
+    runs = _run_families()
+    with progress(f"solving uniform({_RANDOM_SIZE:,})"):
+        solution = cqk.solve(cqk.instances.uniform(_RANDOM_SIZE))
+    with progress("drawing"):
+        names = _draw(runs, out)
+    print("Elements examined in the removal step\n")
+    _print_counts(runs)
+    print(f"\nAll {len(runs) // 2} mpmath runs make the same decisions as exact arithmetic.")
+    print(
+        f"uniform(n={_RANDOM_SIZE:,}) solved in float64: tau = {solution.tau:.12g}, "
+        f"relative residual {solution.residual:.1e}."
+    )
+    print(f"Figures in {out}, each as PNG, PDF and SVG: {', '.join(names)}.")
+
+
+def _run_families() -> "Runs":
+    runs: Runs = {}
+    cases = [(family, n) for n in _SIZES for family in _FAMILIES]
+    with progress("tracing both families") as report:
+        for done, (family, n) in enumerate(cases, start=1):
+            problem = cqk.instances.FAMILIES[family].of_size(n)
+            for algorithm in _ALGORITHMS:
+                for arithmetic in ("mp", "float64"):
+                    run = cqk.trace(problem, algorithm, arithmetic)
+                    runs[family, n, algorithm, arithmetic] = run
+                run = runs[family, n, algorithm, "mp"]
+                if parted := cqk.first_divergence(run, cqk.trace(problem, algorithm)):
+                    raise cqk.SolveError(f"{run.label} is not exact on {family}, n = {n}: {parted}")
+            report(done, len(cases))
+    return runs
+
+
+def _print_counts(runs: "Runs") -> None:
+    from cqk_analysis.notation import abbreviate
+
+    rows = []
+    for family in _FAMILIES:
+        for n in _SIZES_IN_TABLE:
+            dta, ndta = (runs[family, n, algorithm, "mp"] for algorithm in _ALGORITHMS)
+            rounded = runs[family, n, "ndta", "float64"]
+            if rounded.breakdown:
+                verdict = rounded.breakdown.partition(":")[0]
+            else:
+                error = abs(float(rounded.tau) - float(ndta.tau))
+                verdict = f"tau off by {abbreviate(error, 8).removeprefix('~')}"
+            counts = (f"{run.counts.examined:,}" for run in (dta, ndta, rounded))
+            shape = ",".join(map(str, cqk.instances.FAMILIES[family].shape(n)))
+            rows.append((f"{family}:{shape}", ndta.bits, *counts, verdict))
+    header = ("instance", "mp bits", "DTA, mp", "NDTA, mp", "NDTA, float64", "float64 result")
+    print_table(header, rows, "<>>>><")
+
+
+def _draw(runs: "Runs", out: Path) -> list[str]:
+    import matplotlib.pyplot as plt
+
+    figure, panels = plt.subplots(1, 2, figsize=(9.6, 4.0), layout="constrained", sharey=True)
+    for family, ax in zip(_FAMILIES, panels, strict=True):
+        cqk.plot.step_counts((run for key, run in runs.items() if key[0] == family), family, ax)
+    panels[1].set(title=r"Example 1, $m_2\approx\sqrt{n}$", ylabel="")
+    drawings = {"separation": figure}
+    for family, n in (("corollary1", 18), ("example1", 40)):
+        figure, panels = plt.subplots(1, 2, figsize=(11.0, 5.6), layout="constrained")
+        for algorithm, ax in zip(_ALGORITHMS, panels, strict=True):
+            cqk.plot.trace(runs[family, n, algorithm, "mp"], ax)
+        drawings[f"trace_{family}"] = figure
+    for name, figure in drawings.items():
+        paths = (out / f"{name}.{suffix}" for suffix in ("png", "pdf", "svg"))
+        cqk.plot.save(figure, *paths, close=True)
+    return list(drawings)

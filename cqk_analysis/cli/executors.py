@@ -1,0 +1,58 @@
+"""`--jobs` and `--scheduler`: where independent tasks run."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from cqk_analysis.errors import InputError, require_integer
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+Jobs = Annotated[int, Option("--jobs", "-j", metavar="N", help="Use N local processes.")]
+Scheduler = Annotated[
+    str | None, Option("--scheduler", metavar="ADDRESS", help="Use the Dask cluster at ADDRESS.")
+]
+
+_MOST_JOBS = 1024
+
+
+@contextmanager
+def open_executor(jobs: int, scheduler: str | None) -> Iterator["Executor | None"]:
+    """The executor that the options ask for, or None to work in this process."""
+    require_integer("--jobs", jobs, 1, _MOST_JOBS)
+    if scheduler is not None:
+        if jobs > 1:
+            raise InputError("give --jobs or --scheduler, not both")
+        with _dask_executor(scheduler) as executor:
+            yield executor
+    elif jobs == 1:
+        yield None
+    else:
+        from concurrent.futures import ProcessPoolExecutor
+        from multiprocessing import get_context
+
+        # Spawned, because forking a process that has a progress thread is not safe.
+        pool = ProcessPoolExecutor(jobs, get_context("spawn"))
+        try:
+            yield pool
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _dask_executor(address: str) -> Iterator["Executor"]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            '--scheduler needs the extra "cluster": pip install ".[cluster]"'
+        ) from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from error
+    with client:
+        yield client.get_executor(pure=False)

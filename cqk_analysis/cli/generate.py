@@ -1,0 +1,6 @@
+"""`cqk generate`."""
+
+
+def generate() -> None:
+    """Not written yet."""
+    raise NotImplementedError

@@ -1,0 +1,6 @@
+"""`cqk solve`."""
+
+
+def solve() -> None:
+    """Not written yet."""
+    raise NotImplementedError

@@ -1,0 +1,6 @@
+"""`cqk sweep`."""
+
+
+def sweep() -> None:
+    """Not written yet."""
+    raise NotImplementedError

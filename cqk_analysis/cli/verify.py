@@ -1,0 +1,6 @@
+"""`cqk verify`."""
+
+
+def verify() -> None:
+    """Not written yet."""
+    raise NotImplementedError

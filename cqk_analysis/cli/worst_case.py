@@ -1,0 +1,6 @@
+"""`cqk worst-case`."""
+
+
+def worst_case() -> None:
+    """Not written yet."""
+    raise NotImplementedError

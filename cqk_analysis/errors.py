@@ -1,0 +1,38 @@
+"""The errors that the package raises on purpose, and the commonest argument checks."""
+
+import operator
+from collections.abc import Collection
+from typing import Any
+
+
+class CQKError(Exception):
+    """Base of every error raised on purpose."""
+
+
+class InputError(CQKError, ValueError):
+    """The input is not valid; the message names the cause and the place."""
+
+
+class SolveError(CQKError, ArithmeticError):
+    """No right answer could be given; the message says what to try."""
+
+
+def require_choice(what: str, value: object, choices: Collection[str]) -> None:
+    """Refuse a `value` that is not one of `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"unknown {what} {value!r}: choose from {', '.join(choices)}")
+
+
+def require_integer(name: str, value: Any, least: int, most: int | None = None) -> int:
+    """Return `value` as an int within the limits. A whole float such as 1e6 is accepted."""
+    try:
+        whole = isinstance(value, float) and value.is_integer()
+        number = int(value) if whole else operator.index(value)
+    except TypeError:
+        raise InputError(f"{name} must be a whole number, not {value!r}") from None
+    shown = f", not {number:,}" if number.bit_length() <= 64 else ""
+    if number < least:
+        raise InputError(f"{name} must be at least {least:,}{shown}")
+    if most is not None and number > most:
+        raise InputError(f"{name} must be at most {most:,}{shown}")
+    return number

@@ -1,0 +1,87 @@
+"""The table of instance families, and specs such as "example1:40,10" that name a member."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from cqk_analysis.algorithms import Counts
+from cqk_analysis.errors import InputError, require_choice
+from cqk_analysis.instances import applied_classes, random_classes, separations
+from cqk_analysis.problem import Problem
+from cqk_analysis.rationals import exact
+
+
+@dataclass(frozen=True)
+class Family:
+    """A constructor, with what is known of its members.
+
+    `shape` turns a size n into the constructor's leading arguments. `counts` takes those and an
+    algorithm's name, and gives the closed forms.
+    """
+
+    label: str
+    build: Callable[..., Problem]
+    shape: Callable[[int], tuple[int, ...]] = lambda n: (n,)
+    counts: Callable[..., Counts] | None = None
+
+    @property
+    def is_random(self) -> bool:
+        """Whether members depend on a seed."""
+        return "seed" in inspect.signature(self.build).parameters
+
+    def of_size(self, n: int, seed: int = 0) -> Problem:
+        """The member with n elements."""
+        return self.build(*self.shape(n), **({"seed": seed} if self.is_random else {}))
+
+
+FAMILIES = {
+    "corollary1": Family(
+        "Corollary 1", separations.corollary1, counts=separations.corollary1_counts
+    ),
+    "example1": Family(
+        "Example 1", separations.example1, separations.example1_split, separations.example1_counts
+    ),
+    "uniform": Family("uniform", random_classes.uniform),
+    "exponential": Family("exponential", random_classes.exponential),
+    "sensor": Family("sensor placement", applied_classes.sensor),
+    "condat": Family("Condat's classes", applied_classes.condat),
+}
+
+
+def family_named(name: str) -> Family:
+    """Look `name` up, or say which names there are."""
+    require_choice("family", name, FAMILIES)
+    return FAMILIES[name]
+
+
+def from_spec(spec: str) -> Problem:
+    """Build the problem that `spec` names: a family, a colon, and the constructor's arguments.
+
+    >>> from_spec("example1:40,10").n, from_spec("uniform:1e3,seed=7").n
+    (50, 1000)
+    """
+    name, _, listed = spec.partition(":")
+    build = family_named(name).build
+    signature = inspect.signature(build)
+    positional, named = [], {}
+    for item in listed.split(",") if listed.strip() else ():
+        key, equals, value = item.rpartition("=")
+        if equals:
+            named[key.strip()] = _argument(value)
+        else:
+            positional.append(_argument(value))
+    try:
+        signature.bind(*positional, **named)
+    except TypeError as error:
+        usage = ",".join(signature.parameters)
+        raise InputError(f"{spec!r} does not fit {name}:{usage}: {error}") from None
+    return build(*positional, **named)
+
+
+def _argument(text: str) -> int | str:
+    """A whole number as an int. Other text is the constructor's to read or refuse."""
+    try:
+        value = exact(text)
+    except InputError:
+        return text.strip()
+    return int(value) if value.denominator == 1 else text.strip()

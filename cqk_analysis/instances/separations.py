@@ -1,0 +1,108 @@
+"""The paper's two families on which the reset matters, built exactly, with their exact counts.
+
+The counts are those of the listing's reset rule, "updated", and the insertion order.
+"""
+
+import math
+from typing import Any
+
+from gmpy2 import mpq, mpz
+
+from cqk_analysis.algorithms import Counts
+from cqk_analysis.errors import InputError, require_choice, require_integer
+from cqk_analysis.notation import abbreviate
+from cqk_analysis.problem import Problem
+from cqk_analysis.rationals import Rational, as_typed
+
+# An instance takes about n**2 log n bits, so these limits keep it to some hundred megabytes.
+MAX_COROLLARY1 = 10_000
+MAX_EXAMPLE1 = 5_000
+
+
+def corollary1(n: int) -> Problem:
+    """Corollary 1: DTA examines one element, NDTA n(n-1)/2 + 1. For 4 <= n <= 10,000.
+
+    A very low first element drags NDTA's threshold under all the others, whose factorial spacing
+    then lets only one leave in each pass. DTA resets on the second element and is done.
+
+    >>> [int(value) for value in corollary1(6).b]
+    [-153, 1, -1, -3, -9, -33]
+    """
+    n = require_integer("n of corollary1", n, 4, MAX_COROLLARY1)
+    C, factorial = [mpz(1)], mpz(1)
+    for k in range(2, n):
+        factorial *= k
+        C.append(C[-1] + factorial)
+    return Problem([1] * n, [-C[-1], 1, *(-value for value in C[:-1])], D=1)
+
+
+def corollary1_counts(n: int, algorithm: str) -> Counts:
+    """The closed forms for `corollary1(n)`."""
+    require_choice("algorithm", algorithm, ("dta", "ndta"))
+    if algorithm == "dta":
+        return Counts(additions=0, resets=1, removals=0, passes=1, examined=1)
+    return Counts(n - 1, 0, n - 1, passes=n - 1, examined=n * (n - 1) // 2 + 1)
+
+
+def example1(m1: int, m2: int, epsilon: Any = None) -> Problem:
+    """Example 1: DTA takes Theta(m1 + m2**2) steps, NDTA Theta((m1 + m2)**2).
+
+    A prefix of m1 >= 3 elements stalls NDTA alone, and a suffix of m2 >= 5 stalls both, with
+    m1 + m2 <= 5,000. `epsilon` scales the suffix's gaps and defaults to half its upper limit.
+
+    >>> example1(40, 10)
+    <Problem n=50 D=1>
+    """
+    m1, m2 = require_integer("m1 of example1", m1, 3), require_integer("m2 of example1", m2, 5)
+    n = require_integer("m1 + m2 of example1", m1 + m2, 8, MAX_EXAMPLE1)
+    C = [mpz(1)]
+    for k in range(2, m2 - 1):
+        C.append(n * (k + 1) * C[-1])
+    limit = mpq(1, 2 * n * C[-1])
+    epsilon = limit / 2 if epsilon is None else as_typed(epsilon, "epsilon")
+    if not 0 < epsilon < limit:
+        raise InputError(
+            f"epsilon of example1({m1}, {m2}) must lie strictly between 0 and "
+            f"{abbreviate(limit)}, not at {abbreviate(epsilon)}"
+        )
+    # Built in multiples of 1 / unit, because reducing huge fractions at each step is slow.
+    step, unit = epsilon.numerator, mpq(epsilon.denominator)
+    low = [3 * unit - step * gap for gap in C]
+    suffix = [low[-1], unit * 7 / 2, unit * 7 / 2, *low[:-1]]
+    rest = _prefix_from_second(m1, suffix, unit) + suffix
+    return Problem([1] * n, [value / unit for value in (_first_element(rest, unit), *rest)], D=1)
+
+
+def example1_counts(m1: int, m2: int, algorithm: str) -> Counts:
+    """The closed forms for `example1(m1, m2)`."""
+    require_choice("algorithm", algorithm, ("dta", "ndta"))
+    if algorithm == "dta":
+        return Counts(m2 - 1, 2, m2 - 2, passes=m2 - 2, examined=m2 * (m2 - 1) // 2)
+    n = m1 + m2
+    return Counts(n - 1, 0, n - 2, passes=n - 4, examined=n * (n - 1) // 2 - 2 * m2 + 1)
+
+
+def example1_split(n: int) -> tuple[int, int]:
+    """The (m1, m2) of size n with m2 near sqrt(n): the longest suffix that leaves DTA linear."""
+    n = require_integer("n of example1", n, 8, MAX_EXAMPLE1)
+    m2 = max(5, math.isqrt(n))
+    return n - m2, m2
+
+
+def _prefix_from_second(m1: int, suffix: list[Rational], unit: Rational) -> list[Rational]:
+    """u_2, ..., u_m1 of the paper."""
+    u, Q = [unit], sum(suffix)
+    for k in range(3, m1 + 1):
+        q = len(suffix) + k - 1
+        u.append(min(u[-1], q * u[-1] - Q, Q / (q - 1), 0) - unit)
+        Q += u[-1]
+    return u
+
+
+def _first_element(rest: list[Rational], unit: Rational) -> Rational:
+    """u_1 of the paper: low enough that NDTA adds every later element."""
+    lowest, total = -2 * unit, rest[0]
+    for count, value in enumerate(rest[1:], start=2):
+        lowest = min(lowest, count * value - total)
+        total += value
+    return lowest

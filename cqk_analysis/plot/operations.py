@@ -1,0 +1,168 @@
+"""The operation trace: what happened to which element at each step."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.ticker import MaxNLocator
+
+from cqk_analysis.algorithms.recorder import ADDED, RECALLED, REMOVED, RESET
+from cqk_analysis.plot.style import BLACK, BLUE, GREEN, GREY, VERMILION, axes_or_new
+from cqk_analysis.rationals import Number, exact, is_finite, log10
+from cqk_analysis.tracing import Trace
+from cqk_analysis.vectors import Vector
+
+_MARKS = {
+    ADDED: ("addition", "^", BLUE),
+    RECALLED: ("addition from the buffer", "D", GREEN),
+    RESET: ("reset", "*", BLACK),
+    REMOVED: ("removal", "v", VERMILION),
+}
+_MOST_POINTS = 4000  # for each series: more would only overprint
+_MOST_BANDS = 150
+
+
+def trace(run: Trace, ax: Axes | None = None) -> Axes:
+    """Element against step, and below it |S| and the distance of tau from its final value.
+
+    The three panels share the space of `ax`, which becomes the top one and is returned. Alternate
+    removal passes are shaded. Step -1 is the initial state, S = {0}.
+    """
+    run.require_events("a plot of operations")
+    top = axes_or_new(ax, (7.0, 6.0))
+    middle, bottom = _add_panels(top)
+    _draw_events(top, run)
+    steps = _thinned(np.arange(len(run.events)))
+    middle.step([-1, *steps], [1, *run.events.sizes[steps]], where="post", color=BLACK, lw=1.2)
+    middle.set_ylabel("$|S|$")
+    middle.set_ylim(bottom=0)
+    _draw_distance(bottom, run, steps)
+    _draw_passes((top, middle, bottom), run)
+
+    counts = run.counts
+    title = f"{run.label}, $n$ = {run.problem.n:,}: {counts.examined:,} examined in "
+    title += f"{counts.passes:,} pass{'' if counts.passes == 1 else 'es'}"
+    if run.breakdown:
+        title += f"\nbroke down. {run.breakdown}"
+    top.set_title(title, fontsize="medium", pad=24)
+    margin = 0.5 + 0.01 * len(run.events)
+    top.set_xlim(-1 - margin, len(run.events) + margin)
+    for axis in (top.xaxis, top.yaxis, middle.yaxis):
+        axis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+    bottom.set_xlabel("step (alternate removal passes shaded)")
+    return top
+
+
+def _add_panels(top: Axes) -> tuple[Axes, Axes]:
+    figure, cell = top.figure, top.get_subplotspec()
+    if cell is None:
+        x, y, width, height = top.get_position().bounds
+        top.set_position((x, y + 0.52 * height, width, 0.48 * height))
+        lower = [figure.add_axes((x, y + s * height, width, 0.22 * height)) for s in (0.26, 0)]
+    else:
+        rows = cell.subgridspec(3, 1, height_ratios=(2.4, 1, 1.3))
+        top.set_subplotspec(rows[0])
+        lower = [figure.add_subplot(rows[k]) for k in (1, 2)]
+    for panel in lower:
+        axes_or_new(panel).sharex(top)
+    for panel in (top, lower[0]):
+        panel.tick_params(labelbottom=False)
+    return lower[0], lower[1]
+
+
+def _thinned(steps: Vector) -> Vector:
+    """Evenly spaced steps, and all those near either end, where tau moves fastest."""
+    if len(steps) <= _MOST_POINTS:
+        return steps
+    chosen = np.linspace(0, len(steps) - 1, _MOST_POINTS).astype(int)
+    return np.unique(np.concatenate([steps[:200], steps[chosen], steps[-200:]]))
+
+
+def _draw_events(ax: Axes, run: Trace) -> None:
+    events = run.events
+    size = float(np.clip(3000 / (len(events) + 1), 3, 36))
+    ax.scatter([-1], [0], s=20, facecolors="none", edgecolors=GREY, label="start", zorder=3)
+    for action, (label, marker, colour) in _MARKS.items():
+        steps = _thinned(np.flatnonzero(events.actions == action))
+        if len(steps):
+            area = 90 if action == RESET and len(steps) < 50 else size
+            ax.scatter(
+                steps,
+                events.indices[steps],
+                s=area,
+                marker=marker,
+                color=colour,
+                linewidths=0,
+                label=label,
+                zorder=4 if action == RESET else 3,
+                rasterized=len(steps) > 2000,
+            )
+    margin = 0.5 + 0.04 * run.problem.n
+    ax.set(ylabel="element", ylim=(-margin, run.problem.n - 1 + margin))
+    legend = ax.legend(
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=5,
+        frameon=False,
+        fontsize="small",
+        borderaxespad=0,
+        columnspacing=1,
+        handletextpad=0.1,
+    )
+    for handle in legend.legend_handles:
+        if handle is not None:
+            handle.set(sizes=[40])
+
+
+def _draw_distance(ax: Axes, run: Trace, steps: Vector) -> None:
+    taus = [run.initial_tau, *run.events.taus[steps]]
+    final = next((tau for tau in reversed(taus) if is_finite(tau)), 0)
+    heights = np.array([_log_distance(tau, final) for tau in taus])
+    at = np.array([-1, *steps])
+    apart, arrived = np.isfinite(heights), heights == -math.inf
+    ax.plot(at[apart], heights[apart], color=BLACK, lw=1.2, marker="." if len(at) < 120 else "")
+    if arrived.any():  # log10(0) has no place on the axis, so these sit on its edge
+        ax.plot(
+            at[arrived],
+            np.zeros(arrived.sum()),
+            "o",
+            color=GREEN,
+            ms=4,
+            transform=ax.get_xaxis_transform(),
+            clip_on=False,
+            label=r"$\tau=\tau_{\mathrm{final}}$",
+        )
+        ax.legend(loc="lower left", frameon=False, fontsize="small", handletextpad=0.1)
+    ax.set_ylabel(r"$\log_{10}|\tau-\tau_{\mathrm{final}}|$")
+
+
+def _log_distance(tau: Number, final: Number) -> float:
+    return log10(exact(tau) - exact(final)) if is_finite(tau) else math.nan
+
+
+def _draw_passes(panels: tuple[Axes, ...], run: Trace) -> None:
+    """Shade every other pass, and number them on the top panel where there is room."""
+    edges = np.searchsorted(run.events.pass_numbers, np.arange(1, run.counts.passes + 2)) - 0.5
+    if run.counts.passes and not run.breakdown:
+        edges[-1] += 1  # the idle last pass has no event, so it gets a step of its own
+    spans = list(pairwise(edges))
+    shaded = spans[::2] if len(spans) <= _MOST_BANDS else [(edges[0], edges[-1])]
+    bands = [[(left, 0), (right, 0), (right, 1), (left, 1)] for left, right in shaded]
+    for panel in panels:
+        shading = PolyCollection(bands, color="0.9", lw=0, transform=panel.get_xaxis_transform())
+        panel.add_collection(shading, autolim=False)
+    room, written = (len(run.events) + 2) / 28, -math.inf
+    for number, (left, right) in enumerate(spans, start=1):
+        if (centre := (left + right) / 2) - written >= room * max(1, len(str(number)) / 2):
+            written = centre
+            panels[1].annotate(
+                str(number) if number > 1 else "pass 1",
+                (centre if number > 1 else min(right, centre + room / 3), 1),
+                xycoords=panels[1].get_xaxis_transform(),
+                ha="center" if number > 1 else "right",
+                va="bottom",
+                fontsize="x-small",
+                color=GREY,
+            )

@@ -1,0 +1,39 @@
+"""Writing a figure to a file, whole and with the same bytes each time."""
+
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from cqk_analysis.atomic import PathLike, replacing
+from cqk_analysis.errors import InputError
+
+_UNDATED: dict[str, dict[str, Any]] = {
+    "png": {},
+    "pdf": {"CreationDate": None},
+    "svg": {"Date": None},
+}
+
+
+def image_format(path: PathLike) -> str:
+    """The format that the suffix of `path` asks for."""
+    name = Path(path).suffix.lower().removeprefix(".")
+    if name not in _UNDATED:
+        raise InputError(f"cannot write {path}: a figure's name must end in .png, .pdf or .svg")
+    return name
+
+
+def save(drawing: Axes | Figure, *paths: PathLike, dpi: int = 160, close: bool = False) -> None:
+    """Write the whole figure of `drawing` to each path, as PNG, PDF or SVG by its suffix."""
+    figure = drawing.figure.figure
+    # Type 42 embeds TrueType fonts, which journals ask for.
+    with matplotlib.rc_context({"svg.hashsalt": "cqk_analysis", "pdf.fonttype": 42}):
+        for path, name in [(path, image_format(path)) for path in paths]:
+            with replacing(path) as stream:
+                figure.savefig(stream, format=name, dpi=dpi, metadata=_UNDATED[name])
+    if close:
+        import matplotlib.pyplot as plt
+
+        plt.close(figure)

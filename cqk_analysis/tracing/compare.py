@@ -1,0 +1,101 @@
+"""Where two runs part, and how much precision keeps a run on the exact path."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+
+from cqk_analysis.arithmetic import MAX_BITS, MIN_BITS, ample_bits
+from cqk_analysis.errors import InputError, SolveError
+from cqk_analysis.problem import Problem
+from cqk_analysis.tracing.events import Event
+from cqk_analysis.tracing.run import Trace, trace
+
+_CONFIRMATIONS = 32
+
+
+@dataclass(frozen=True)
+class Divergence:
+    """The first `step` at which two runs differ, and what each did there: None if it had ended."""
+
+    step: int
+    event: Event | None
+    other_event: Event | None
+
+    def __str__(self) -> str:
+        return f"step {self.step}: {_describe(self.event)} against {_describe(self.other_event)}"
+
+
+def _describe(event: Event | None) -> str:
+    if event is None:
+        return "the end of the run"
+    where = f"pass {event.pass_number}" if event.pass_number else f"the {event.phase} phase"
+    return f"{event.kind} {event.index} in {where}"
+
+
+def first_divergence(run: Trace, other: Trace) -> Divergence | None:
+    """The first decision on which two runs differ, or None. Values of tau are not compared.
+
+    >>> from cqk_analysis.instances import corollary1
+    >>> print(first_divergence(trace(corollary1(6), "dta"), trace(corollary1(6), "ndta")))
+    step 0: reset 1 in the scan phase against add 1 in the scan phase
+    """
+    run.require_events("first_divergence")
+    other.require_events("first_divergence")
+    if run.problem.n != other.problem.n:
+        raise InputError(
+            f"the runs are of different problems, with n = {run.problem.n} and {other.problem.n}"
+        )
+    common = min(len(run.events), len(other.events))
+    ours, theirs = run.events[:common], other.events[:common]
+    differs = (
+        (ours.actions != theirs.actions)
+        | (ours.indices != theirs.indices)
+        | (ours.pass_numbers != theirs.pass_numbers)
+    )
+    step = int(np.argmax(differs)) if differs.any() else common
+    event, other_event = (r.events[step] if step < len(r.events) else None for r in (run, other))
+    if event is None and other_event is None and bool(run.breakdown) == bool(other.breakdown):
+        return None
+    return Divergence(step, event, other_event)
+
+
+def bits_needed(
+    problem: Problem,
+    algorithm: str = "dta",
+    reset_rule: str = "updated",
+    removal_order: str = "insertion",
+) -> int:
+    """The least mpmath precision from which on a run makes the exact run's decisions.
+
+    A low precision can succeed by luck, so the answer is confirmed on the 32 precisions from it
+    upward, and at doubling distances up to the one that "mp" picks. Raises `SolveError` if an exact
+    tie keeps rounding the wrong way however many bits there are.
+
+    >>> from cqk_analysis.instances import corollary1
+    >>> bits_needed(corollary1(19), "ndta")
+    55
+    """
+    truth = trace(problem, algorithm, "exact", reset_rule, removal_order)
+    ample = min(ample_bits(problem), MAX_BITS - _CONFIRMATIONS)
+
+    @functools.cache
+    def fails(bits: int) -> bool:
+        rounded = trace(problem, algorithm, f"mp:{bits}", reset_rule, removal_order)
+        return first_divergence(truth, rounded) is not None
+
+    failing = MIN_BITS - 1
+    while failing < ample and not fails(ample):
+        enough = ample
+        while enough - failing > 1:
+            middle = (failing + enough) // 2
+            failing, enough = (middle, enough) if fails(middle) else (failing, middle)
+        further = (enough + (_CONFIRMATIONS << k) for k in range(ample.bit_length()))
+        probes = [*range(enough, enough + _CONFIRMATIONS), *(p for p in further if p < ample)]
+        failing = next(filter(fails, reversed(probes)), 0)
+        if not failing:
+            return enough
+    raise SolveError(
+        f"{max(ample, failing)} bits still miss the exact decisions, so the run meets a tie or "
+        'all but one: use arithmetic="exact"'
+    )

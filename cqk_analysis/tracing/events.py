@@ -1,0 +1,114 @@
+"""The additions, resets and removals of a run."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, overload
+
+import numpy as np
+
+from cqk_analysis.algorithms.recorder import ADDED, RECALLED, REMOVED, RESET, Recorder
+from cqk_analysis.errors import InputError
+from cqk_analysis.rationals import Number
+from cqk_analysis.vectors import Vector, object_vector
+
+_MEANINGS = {
+    ADDED: ("add", "scan"),
+    RESET: ("reset", "scan"),
+    RECALLED: ("add", "buffer"),
+    REMOVED: ("remove", "removal"),
+}
+_ACTIONS = {meaning: action for action, meaning in _MEANINGS.items()}
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    """One change to the active set S, with `tau` and `size` = |S| as they are after it.
+
+    `kind` is "add", "reset" or "remove", and `phase` is "scan", "buffer" or "removal".
+    `pass_number` counts the removal passes from 1, and is 0 before them.
+    """
+
+    kind: str
+    index: int
+    phase: str
+    pass_number: int
+    tau: Number
+    size: int
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EventLog(Sequence[Event]):
+    """A sequence of events, kept as one array for each field so that millions stay cheap.
+
+    `actions` holds the codes of `algorithms.recorder`.
+    """
+
+    actions: Vector
+    indices: Vector
+    pass_numbers: Vector
+    sizes: Vector
+    taus: Vector
+
+    @classmethod
+    def recorded(cls, recorder: Recorder) -> "EventLog":
+        """The rows that a kernel wrote."""
+        length = recorder.length[0]
+        return cls._from_columns(*(column[:length] for column in recorder[1:]))
+
+    @classmethod
+    def of(cls, events: Iterable[Event]) -> "EventLog":
+        """A log of the given events."""
+        if isinstance(events, EventLog):
+            return events
+        rows = list(events)
+        for step, row in enumerate(rows):
+            if (row.kind, row.phase) not in _ACTIONS:
+                raise InputError(f"event {step}: no {row.kind!r} happens in phase {row.phase!r}")
+        return cls._from_columns(
+            [_ACTIONS[row.kind, row.phase] for row in rows],
+            [row.index for row in rows],
+            [row.pass_number for row in rows],
+            [row.size for row in rows],
+            [row.tau for row in rows],
+        )
+
+    @classmethod
+    def _from_columns(
+        cls, actions: Any, indices: Any, pass_numbers: Any, sizes: Any, taus: Any
+    ) -> "EventLog":
+        return cls(
+            np.array(actions, np.int8),
+            np.array(indices, np.intp),
+            np.array(pass_numbers, np.intp),
+            np.array(sizes, np.intp),
+            taus.copy() if isinstance(taus, np.ndarray) else object_vector(taus),
+        )
+
+    def __len__(self) -> int:
+        return len(self.actions)
+
+    @overload
+    def __getitem__(self, step: int) -> Event: ...
+    @overload
+    def __getitem__(self, step: slice) -> "EventLog": ...
+    def __getitem__(self, step: int | slice) -> "Event | EventLog":
+        fields = (self.actions, self.indices, self.pass_numbers, self.sizes, self.taus)
+        if isinstance(step, slice):
+            return EventLog(*(column[step] for column in fields))
+        return _event(*(column[step] for column in fields))
+
+    def __iter__(self) -> Iterator[Event]:
+        return map(_event, self.actions, self.indices, self.pass_numbers, self.sizes, self.taus)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Sequence):
+            return NotImplemented
+        return len(self) == len(other) and all(a == b for a, b in zip(self, other, strict=True))
+
+    def __repr__(self) -> str:
+        return f"<EventLog of {len(self)} events>"
+
+
+def _event(action: Any, index: Any, pass_number: Any, size: Any, tau: Number) -> Event:
+    kind, phase = _MEANINGS[action]
+    return Event(kind, int(index), phase, int(pass_number), tau, int(size))
