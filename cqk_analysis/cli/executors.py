@@ -31,15 +31,10 @@ def open_executor(jobs: int, scheduler: str | None) -> Iterator["Executor | None
     elif jobs == 1:
         yield None
     else:
-        from concurrent.futures import ProcessPoolExecutor
-        from multiprocessing import get_context
+        from cqk_analysis.cli.workers import local_workers
 
-        # Spawned, because forking a process that has a progress thread is not safe.
-        pool = ProcessPoolExecutor(jobs, get_context("spawn"))
-        try:
-            yield pool
-        finally:
-            pool.shutdown(cancel_futures=True)
+        with local_workers(jobs) as executor:
+            yield executor
 
 
 @contextmanager
