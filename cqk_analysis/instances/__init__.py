@@ -2,6 +2,16 @@
 
 from cqk_analysis.instances.applied_classes import condat, knapsack, sensor, sensor_costs
 from cqk_analysis.instances.families import FAMILIES, Family, family_named, from_spec
+from cqk_analysis.instances.maxima import (
+    dta_worst,
+    dta_worst_counts,
+    growing_weights,
+    growing_weights_counts,
+    ndta_worst,
+    ndta_worst_counts,
+    reverse_worst,
+    reverse_worst_counts,
+)
 from cqk_analysis.instances.random_classes import exponential, uniform
 from cqk_analysis.instances.separations import (
     corollary1,
@@ -16,12 +26,20 @@ __all__ = [
     "condat",
     "corollary1",
     "corollary1_counts",
+    "dta_worst",
+    "dta_worst_counts",
     "example1",
     "example1_counts",
     "exponential",
     "family_named",
     "from_spec",
+    "growing_weights",
+    "growing_weights_counts",
     "knapsack",
+    "ndta_worst",
+    "ndta_worst_counts",
+    "reverse_worst",
+    "reverse_worst_counts",
     "sensor",
     "sensor_costs",
     "uniform",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from cqk_analysis.algorithms import Counts
 from cqk_analysis.errors import InputError, require_choice
-from cqk_analysis.instances import applied_classes, random_classes, separations
+from cqk_analysis.instances import applied_classes, maxima, random_classes, separations
 from cqk_analysis.problem import Problem
 from cqk_analysis.rationals import exact
 
@@ -16,7 +16,7 @@ class Family:
     """A constructor, with what is known of its members.
 
     `shape` turns a size n into the constructor's leading arguments. `counts` takes those and an
-    algorithm's name, and gives the closed forms.
+    algorithm's name, and gives the closed forms for the default options.
     """
 
     label: str
@@ -40,6 +40,14 @@ FAMILIES = {
     ),
     "example1": Family(
         "Example 1", separations.example1, separations.example1_split, separations.example1_counts
+    ),
+    "ndta-worst": Family("NDTA's worst case", maxima.ndta_worst, counts=maxima.ndta_worst_counts),
+    "dta-worst": Family("DTA's worst case", maxima.dta_worst, counts=maxima.dta_worst_counts),
+    "reverse-worst": Family(
+        "the reverse order's worst case", maxima.reverse_worst, counts=maxima.reverse_worst_counts
+    ),
+    "growing-weights": Family(
+        "growing weights", maxima.growing_weights, counts=maxima.growing_weights_counts
     ),
     "uniform": Family("uniform", random_classes.uniform),
     "exponential": Family("exponential", random_classes.exponential),
