@@ -4,14 +4,17 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
+from multiprocessing.process import BaseProcess
 from typing import Any, TypeVar
 
 from cqk_analysis.errors import SolveError
 
 T = TypeVar("T")
+
+_SECONDS_OF_GRACE = 0.3
 
 
 @contextmanager
@@ -25,9 +28,17 @@ def local_workers(jobs: int) -> Iterator[Executor]:
     except BrokenExecutor as error:
         raise SolveError("a worker died, perhaps out of memory: try fewer --jobs") from error
     finally:
-        for worker in set(multiprocessing.active_children()) - others:
-            worker.terminate()
+        # Shutting down waits for running tasks, so their workers are ended from another thread.
+        workers = set(multiprocessing.active_children()) - others
+        deadline = threading.Timer(_SECONDS_OF_GRACE, _terminate, [workers])
+        deadline.start()
         pool.shutdown(cancel_futures=True)
+        deadline.cancel()
+
+
+def _terminate(workers: Iterable[BaseProcess]) -> None:
+    for worker in workers:
+        worker.terminate()
 
 
 class _Pool(ProcessPoolExecutor):
