@@ -1,0 +1,140 @@
+"""Theorem 8: a long removal phase needs two values of b that are very close together."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import accumulate, islice, pairwise, takewhile
+
+import numpy as np
+
+from cqk_analysis.algorithms.recorder import REMOVED
+from cqk_analysis.rationals import Rational
+from cqk_analysis.theory.evidence import Evidence, extremes
+from cqk_analysis.theory.gap_formula import LOG_ERROR, gap_bound, log_bounds
+from cqk_analysis.theory.report import Check, Comparison, Hypothesis, tightest, until_unmet
+from cqk_analysis.vectors import Vector, exact_list
+
+
+@dataclass(frozen=True)
+class _Pass:
+    """Pass t in the paper's terms. `rise` is Delta_t by its definition; `seen` is the run's."""
+
+    t: int
+    G: Rational
+    W_after: Rational
+    below: Rational  # tau_t less the weighted mean of the b removed
+    rise: Rational
+    seen: Rational
+    tolerance: Rational
+
+
+def check_gap_bound(evidence: Evidence) -> Check:
+    """The bound at the tightest admissible (K, s), which implies the rest, and its proof."""
+    check = partial(Check, "gap-bound", "Theorem 8")
+    hypotheses = until_unmet(evidence.has_events, evidence.has_answer)
+    if not hypotheses[-1].met:
+        return check(hypotheses)
+    events, problem = evidence.events, evidence.run.problem
+    first_set = evidence.in_support.copy()
+    first_set[events.indices[events.actions == REMOVED]] = True
+    m = int(first_set.sum())
+    spans = list(pairwise([*evidence.pass_starts, len(events)]))
+    most = list(accumulate((end - start for start, end in spans), max))  # the least K for each s
+    longest = sum(s * K <= m for s, K in enumerate(most, start=1))
+    found = f"{len(spans)} removing passes" if len(spans) < 3 else f"K = {most[2]:,}, m = {m:,}"
+    hypotheses.append(Hypothesis("3 passes that remove 1 to K <= m/3 each", longest >= 3, found))
+    if not hypotheses[-1].met:
+        return check(hypotheses)
+    passes = list(
+        takewhile(lambda each: each.rise > 0, _passes(evidence, first_set, spans[:longest]))
+    )
+    found = f"it rises in the first {len(passes):,}"
+    hypotheses.append(Hypothesis("tau rises in each of them", len(passes) >= 3, found))
+    if not hypotheses[-1].met:
+        return check(hypotheses)
+    distinct = exact_list(_sorted_distinct(problem.b[first_set]))
+    hypotheses.append(Hypothesis("two distinct b in S_1", len(distinct) > 1))
+    if not hypotheses[-1].met:
+        return check(hypotheses)
+
+    most = most[: len(passes)]
+    w_min, w_max = extremes(problem.w[first_set])
+    xi, spread = w_max / w_min, distinct[-1] - distinct[0]
+    delta = min(high - low for low, high in pairwise(distinct))
+    bound, s, K = min((gap_bound(m, s, K, xi, spread), s, K) for s, K in _candidates(m, most, xi))
+    pairs = sum(m // s - K + 1 for s, K in enumerate(most, start=1) if s >= 3)
+    doubt = sum(each.tolerance for each in passes[s - 3 : s])
+    return check(
+        hypotheses,
+        [
+            Comparison("delta < bound", delta, "<", bound, doubt, f"K = {K}, s = {s}"),
+            *_proof_steps(passes, m, most, xi, spread),
+        ],
+        {
+            "m": m,
+            "K": K,
+            "s": s,
+            "xi": xi,
+            "L_b": spread,
+            "delta": delta,
+            "admissible pairs": pairs,
+        },
+    )
+
+
+def _passes(evidence: Evidence, first_set: Vector, spans: list[tuple[int, int]]) -> Iterator[_Pass]:
+    w, b, taus = evidence.w, evidence.b, evidence.taus
+    W, excess = w[first_set].sum(), w[first_set].dot(b[first_set]) - evidence.data.D
+    tau = excess / W
+    for t, (start, end) in enumerate(spans, start=1):
+        removed = evidence.events.indices[start:end]
+        G, moment = w[removed].sum(), w[removed].dot(b[removed])
+        if G >= W:  # S emptied, so there is no next threshold
+            return
+        following = (excess - moment) / (W - G)
+        tolerance = evidence.tolerance_at(W, tau) + evidence.tolerance_at(W - G, following)
+        W, excess = W - G, excess - moment
+        seen = taus[end] - taus[start]
+        yield _Pass(t, G, W, tau - moment / G, following - tau, seen, tolerance / W)
+        tau = following
+
+
+def _sorted_distinct(stored: Vector) -> Vector:
+    ordered = np.sort(stored, kind="stable")
+    return ordered[np.append(True, ordered[1:] != ordered[:-1])]  # type: ignore[no-any-return]
+
+
+def _candidates(m: int, most: list[int], xi: Rational) -> list[tuple[int, int]]:
+    """The (s, K) whose bound may be the least. For one s, it grows with K."""
+    logs = [
+        (bound, s, K)
+        for K in set(most[2:])
+        for s, bound in islice(log_bounds(m, K, xi), len(most) - 2)
+        if most[s - 1] == K
+    ]
+    least = min(logs)[0]
+    return [(s, K) for bound, s, K in logs if bound <= least + LOG_ERROR]
+
+
+def _proof_steps(
+    passes: list[_Pass], m: int, most: list[int], xi: Rational, spread: Rational
+) -> list[Comparison]:
+    identities, contractions, factors = [], [], []
+    for before, this in zip([None, *passes], passes, strict=False):
+        factor, where = this.G / this.W_after, f"pass {this.t}"
+        claim = "Delta_t = G_t/W_(t+1) * (tau_t - mean b removed)"
+        identities.append(
+            Comparison(claim, this.seen, "=", factor * this.below, this.tolerance, where)
+        )
+        if before:
+            claim = "Delta_t < G_t/W_(t+1) * Delta_(t-1)"
+            doubt = factor * before.tolerance
+            contractions.append(
+                Comparison(claim, this.rise, "<", factor * before.rise, doubt, where)
+            )
+            K = most[this.t - 1]
+            if m > this.t * K:
+                claim = "G_t/W_(t+1) <= K*xi/(m - t*K)"
+                factors.append(Comparison(claim, factor, "<=", K * xi / (m - this.t * K), 0, where))
+    start = Comparison("Delta_1 < L_b", passes[0].rise, "<", spread)
+    return [*map(tightest, (identities, contractions, factors)), start]

@@ -1,0 +1,122 @@
+"""Theorems 4 and 6: the invariant, and the monotonicity and termination that follow from it."""
+
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+
+from cqk_analysis.algorithms import Counts
+from cqk_analysis.algorithms.recorder import REMOVED, RESET
+from cqk_analysis.rationals import exact
+from cqk_analysis.theory.evidence import Evidence
+from cqk_analysis.theory.report import Check, Comparison, no_exceptions
+from cqk_analysis.vectors import object_vector
+
+_INVARIANT = "sum over S of w*(b - tau) = D"
+
+
+def check_invariant(evidence: Evidence) -> Check:
+    """Rebuild S from the events alone, and test each step of the proofs on it."""
+    theorem = "Theorem 6" if evidence.run.algorithm == "ndta" else "Theorem 4"
+    hypothesis = evidence.has_events
+    check = partial(Check, "invariant", theorem, [hypothesis])
+    if not hypothesis.met:
+        return check()
+    if evidence.failure:
+        return check([no_exceptions("the run reaches its end", [evidence.failure])])
+    replay = _replay(evidence)
+    removing = max(len(evidence.pass_starts), evidence.run.counts.passes - 1)
+    return check(
+        [
+            replay.worst,
+            no_exceptions("tau rises on additions and resets, and never falls", _falls(evidence)),
+            Comparison("1 <= |S| throughout", 1, "<=", replay.least_size),
+            Comparison("removing passes <= n - 1", removing, "<=", evidence.n - 1),
+            no_exceptions("the final S is {b > tau}", _misplaced(evidence, replay.final)),
+            no_exceptions(
+                "the events agree with each other and with the result",
+                replay.faults + _miscounts(evidence, replay.final),
+            ),
+        ]
+    )
+
+
+@dataclass
+class _Replay:
+    worst: Comparison
+    final: set[int]
+    least_size: int = 1
+    faults: list[str] = field(default_factory=list)
+
+
+def _replay(evidence: Evidence) -> _Replay:
+    w, b, D, events = evidence.data.w, evidence.data.b, evidence.data.D, evidence.events
+    taus, S = evidence.taus, {0}
+    W, total = w[0], w[0] * b[0]
+    first = total - W * taus[0]
+    tolerance = evidence.tolerance_at(W, taus[0])
+    replay = _Replay(Comparison(_INVARIANT, first, "=", D, tolerance), S)
+    worst_error, worst_tolerance = abs(first - D), tolerance
+    columns = (events.actions.tolist(), events.indices.tolist(), events.sizes.tolist(), taus[1:])
+    for step, (action, i, size, tau) in enumerate(zip(*columns, strict=True)):
+        if (i in S) != (action == REMOVED):
+            replay.faults.append(f"event {step}: element {i} is {'' if i in S else 'not '}in S")
+        elif action == REMOVED:
+            S.remove(i)
+            W, total = W - w[i], total - w[i] * b[i]
+        else:
+            if action == RESET:
+                S.clear()
+                W = total = 0
+            S.add(i)
+            W, total = W + w[i], total + w[i] * b[i]
+        if size != len(S):
+            replay.faults.append(f"event {step}: |S| is {len(S)}, not {size}")
+        if not S:
+            replay.least_size = 0
+        if (found := total - W * tau) != D:
+            error, tolerance = abs(found - D), evidence.tolerance_at(W, tau)
+            # With no tolerance, the first error is the one to show: the rest follow from it.
+            if not worst_error or error * worst_tolerance > worst_error * tolerance:
+                worst_error, worst_tolerance = error, tolerance
+                replay.worst = Comparison(_INVARIANT, found, "=", D, tolerance, f"event {step}")
+    return replay
+
+
+def _falls(evidence: Evidence) -> list[str]:
+    """A removal or a "prior" reset may leave tau as it was, and so may any rounded step."""
+    actions, taus = evidence.events.actions, object_vector(evidence.taus)
+    may_tie = (actions == REMOVED) | (not evidence.is_exact)
+    if evidence.run.reset_rule == "prior":
+        may_tie |= actions == RESET
+    return [
+        f"event {step}"
+        for step in np.flatnonzero(taus[1:] <= taus[:-1])
+        if not (may_tie[step] and taus[step + 1] == taus[step])
+    ]
+
+
+def _misplaced(evidence: Evidence, final: set[int]) -> list[str]:
+    tolerance = evidence.tau_tolerance
+    return [
+        f"element {i}"
+        for i in sorted(final.symmetric_difference(np.flatnonzero(evidence.above).tolist()))
+        if not abs(evidence.b[i] - evidence.tau) < tolerance
+    ]
+
+
+def _miscounts(evidence: Evidence, final: set[int]) -> list[str]:
+    """What the run reports beside its events, against what the events imply."""
+    run, events = evidence.run, evidence.events
+    starts = [*evidence.pass_starts, len(events)]  # the last pass is idle
+    sizes = np.append(1, events.sizes)[starts].tolist()
+    resets, removals = (int((events.actions == action).sum()) for action in (RESET, REMOVED))
+    implied = Counts(len(events) - resets - removals, resets, removals, len(sizes), sum(sizes))
+    agreements = {
+        "tau": evidence.tau == evidence.taus[-1],
+        "support": final == set(np.flatnonzero(evidence.in_support).tolist()),
+        "counts": run.counts == implied,
+        "active_sizes": list(run.active_sizes) == sizes,
+        "thresholds": list(map(exact, run.thresholds)) == [evidence.taus[at] for at in starts],
+    }
+    return [f"{name} differs from the events" for name, same in agreements.items() if not same]

@@ -1,0 +1,52 @@
+"""Theorems 1 and 3: the answer is the optimum, and on positive data it is nonnegative."""
+
+from functools import partial
+
+import numpy as np
+
+from cqk_analysis.notation import abbreviate
+from cqk_analysis.theory.evidence import Evidence
+from cqk_analysis.theory.report import Check, Comparison, Hypothesis, no_exceptions, until_unmet
+
+
+def check_optimality(evidence: Evidence) -> Check:
+    """Theorem 1: x is optimal if and only if x = min(tau, b) and g(tau) = c."""
+    data = evidence.data
+    feasible = Hypothesis("a feasible problem", data.D >= 0, f"D = {abbreviate(data.D, 12)}")
+    check = partial(Check, "optimality", "Theorem 1", [feasible])
+    if evidence.failure:
+        return check([no_exceptions("the run gives an answer", [evidence.failure])])
+    tau, x, b = evidence.tau, evidence.x, evidence.b
+    misplaced = np.flatnonzero(evidence.in_support != evidence.above)
+    i = max(misplaced, key=lambda i: abs(b[i] - tau), default=np.argmax(evidence.in_support))
+    g = data.c + data.D - evidence.cut
+    return check(
+        [
+            Comparison("tau = the optimum's", tau, "=", evidence.true_tau, evidence.tau_tolerance),
+            Comparison("g(tau) = c", g, "=", data.c, evidence.sum_tolerance),
+            Comparison(
+                "x = min(tau, b)", x[i], "=", min(tau, b[i]), evidence.tau_tolerance, f"element {i}"
+            ),
+        ]
+    )
+
+
+def check_nonnegativity(evidence: Evidence) -> Check:
+    """Theorem 3: b > 0 and c > 0 give x >= 0, so that (P) solves the allocation problem."""
+    check = partial(Check, "nonnegativity", "Theorem 3")
+    b_min, c = evidence.b_range[0], evidence.data.c
+    hypotheses = until_unmet(
+        Hypothesis("b > 0", b_min > 0, f"min(b) = {abbreviate(b_min, 12)}"),
+        Hypothesis("c > 0", c > 0, f"c = {abbreviate(c, 12)}"),
+        evidence.has_answer,
+    )
+    if not hypotheses[-1].met:
+        return check(hypotheses)
+    # Stated as a cut against its bound, so that the slack is a ratio. Only the final S is cut,
+    # all of it to tau, so the largest bound there loses the largest share.
+    stored = evidence.run.problem.b
+    i = np.argmax(np.where(evidence.in_support, stored, 0))
+    b, x = evidence.b[i], evidence.x[i]
+    claim = "x >= 0, as b - x <= b"
+    cut = Comparison(claim, b - x, "<=", b, evidence.tau_tolerance, f"element {i}")
+    return check(hypotheses, [cut], {"min(x)": evidence.x.min()})

@@ -1,0 +1,183 @@
+"""What the checkers find: hypotheses, the numbers compared, and a status that follows from them."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from cqk_analysis.errors import require_choice
+from cqk_analysis.notation import abbreviate
+from cqk_analysis.rationals import Rational, log10
+
+Status = Literal["holds", "violated", "not applicable"]
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    """Something that a check assumes. `found` is what the run or its data show."""
+
+    statement: str
+    met: bool
+    found: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.statement} ({self.found})" if self.found else self.statement
+
+
+def until_unmet(*hypotheses: Hypothesis) -> list[Hypothesis]:
+    """The hypotheses up to and including the first that fails."""
+    met = [hypothesis.met for hypothesis in hypotheses]
+    return list(hypotheses if all(met) else hypotheses[: met.index(False) + 1])
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison:
+    """One `claim`, as `left relation right` to within `tolerance`, in rationals.
+
+    A claim about many elements, events or passes is compared at the worst, which `where` names.
+    """
+
+    claim: str
+    left: Rational
+    relation: Literal["=", "<", "<="]
+    right: Rational
+    tolerance: Rational = 0
+    where: str = ""
+
+    @cached_property
+    def holds(self) -> bool:
+        """Whether the relation is true to within the tolerance."""
+        if self.relation == "=":
+            return bool(self.left == self.right or abs(self.left - self.right) <= self.tolerance)
+        limit = self.right + self.tolerance
+        return bool(self.left < limit if self.relation == "<" else self.left <= limit)
+
+    @cached_property
+    def slack(self) -> float:
+        """The margin as a power of ten, negative for a violation.
+
+        It is log10(tolerance / |left - right|) for an equation, and log10((right + tolerance) /
+        left) for an inequality. It is infinite where that ratio is not a positive number.
+        """
+        if self.relation == "=":
+            used, allowed = abs(self.left - self.right), self.tolerance
+        else:
+            used, allowed = self.left, self.right + self.tolerance
+        if used > 0 and allowed > 0:
+            return log10(allowed) - log10(used)
+        return math.inf if self.holds else -math.inf
+
+    @property
+    def sides(self) -> str:
+        """The two sides, shortened, around the relation that they turned out to have."""
+        relation = self.relation if self.holds else _NEGATIONS[self.relation]
+        return f"{abbreviate(self.left, 12)} {relation} {abbreviate(self.right, 12)}"
+
+    def __str__(self) -> str:
+        text = f"{self.claim}: {self.sides}"
+        if self.tolerance:
+            text += f", tolerance 10^{log10(self.tolerance):.1f}"
+        if math.isfinite(self.slack):
+            text += f", slack 10^{self.slack:.1f}"
+        return f"{text} ({self.where})" if self.where else text
+
+    def __repr__(self) -> str:
+        return f"<Comparison {self}>"
+
+
+_NEGATIONS = {"=": "!=", "<": ">=", "<=": ">"}
+
+
+def tightest(comparisons: Iterable[Comparison]) -> Comparison:
+    """The comparison that fails by most, or else holds by least."""
+    return min(comparisons, key=lambda comparison: (comparison.holds, comparison.slack))
+
+
+def no_exceptions(claim: str, exceptions: Sequence[str]) -> Comparison:
+    """A claim that is compared by counting its exceptions. The first is named."""
+    where = exceptions[0] if exceptions else ""
+    return Comparison(f"exceptions to: {claim}", len(exceptions), "=", 0, where=where)
+
+
+@dataclass(frozen=True, repr=False)
+class Check:
+    """One of the paper's claims, on one run.
+
+    `hypotheses` stops at the first that fails, and then nothing is compared. `values` holds the
+    theorem's constants by name. `left`, `right` and `slack` are those of the `decisive` comparison.
+    """
+
+    name: str
+    theorem: str
+    hypotheses: Sequence[Hypothesis]
+    comparisons: Sequence[Comparison] = ()
+    values: Mapping[str, Rational] = field(default_factory=dict)
+
+    @property
+    def status(self) -> Status:
+        """Only "holds" if every hypothesis is met and every comparison is true."""
+        if self.decisive is None:
+            return "not applicable"
+        return "holds" if self.decisive.holds else "violated"
+
+    @property
+    def decisive(self) -> Comparison | None:
+        """The first comparison that fails, or else the main one. None if not applicable."""
+        if not all(hypothesis.met for hypothesis in self.hypotheses):
+            return None
+        return next((each for each in self.comparisons if not each.holds), self.comparisons[0])
+
+    @property
+    def left(self) -> Rational | None:
+        """The left side compared."""
+        return self.decisive.left if self.decisive else None
+
+    @property
+    def right(self) -> Rational | None:
+        """The right side compared."""
+        return self.decisive.right if self.decisive else None
+
+    @property
+    def slack(self) -> float | None:
+        """The margin as a power of ten."""
+        return self.decisive.slack if self.decisive else None
+
+    @property
+    def reason(self) -> str:
+        """The decisive comparison, or the hypothesis that fails, in words."""
+        if self.decisive:
+            return str(self.decisive)
+        return f"needs {next(each for each in self.hypotheses if not each.met)}"
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.theorem}) {self.status}: {self.reason}"
+
+    def __repr__(self) -> str:
+        return f"<Check {self}>"
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """Every check of one run. `report["gap-bound"]` finds one by name."""
+
+    checks: Sequence[Check]
+
+    @property
+    def ok(self) -> bool:
+        """Whether no check is violated."""
+        return all(check.status != "violated" for check in self.checks)
+
+    def __getitem__(self, name: str) -> Check:
+        by_name = {check.name: check for check in self.checks}
+        require_choice("check", name, by_name)
+        return by_name[name]
+
+    def __iter__(self) -> Iterator[Check]:
+        return iter(self.checks)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.checks))
+
+    def __repr__(self) -> str:
+        return f"<Report {', '.join(f'{check.name}: {check.status}' for check in self.checks)}>"

@@ -1,0 +1,135 @@
+"""Theorem 7 and Corollary 1: on their instances, every step of both algorithms is known."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from functools import partial
+from itertools import zip_longest
+
+from cqk_analysis.algorithms import Counts
+from cqk_analysis.algorithms.recorder import ADDED, RECALLED, REMOVED, RESET
+from cqk_analysis.instances import corollary1, corollary1_counts, example1, example1_counts
+from cqk_analysis.problem import ExactData, Problem
+from cqk_analysis.rationals import Rational, exact
+from cqk_analysis.theory.evidence import Evidence
+from cqk_analysis.theory.report import Check, Comparison, Hypothesis, no_exceptions, until_unmet
+
+Step = tuple[int, int, int]
+"""An action, its element, and the number of its pass."""
+
+_VERBS = {ADDED: "add", RECALLED: "add", RESET: "reset to", REMOVED: "remove"}
+
+
+@dataclass(frozen=True)
+class _Prediction:
+    theorem: str
+    instance: str
+    values: dict[str, Rational]
+    counts: Counts
+    steps: list[Step]
+
+
+def check_separation(evidence: Evidence) -> Check:
+    """Recognise the instance from its data, and compare the run with the predicted one."""
+    run = evidence.run
+    check = partial(Check, "separation", "Theorem 7, Corollary 1")
+    hypotheses = [evidence.has_events]
+    if not hypotheses[-1].met:
+        return check(hypotheses)
+    predicted = _predict(evidence.data, run.algorithm)
+    found = predicted.instance if predicted else "the data are neither"
+    hypotheses.append(Hypothesis("Example 1 or Corollary 1's instance", bool(predicted), found))
+    if not predicted:
+        return check(hypotheses)
+    options = []
+    if predicted.counts.removals:
+        order = run.removal_order
+        options.append(Hypothesis("removal in insertion order", order == "insertion", order))
+    if predicted.counts.resets and predicted.counts.additions:  # or the two rules act alike
+        rule = run.reset_rule
+        options.append(Hypothesis("the updated reset rule", rule == "updated", rule))
+    hypotheses = until_unmet(*hypotheses, *options)
+    check = partial(Check, "separation", predicted.theorem, hypotheses, values=predicted.values)
+    if not hypotheses[-1].met:
+        return check()
+    counted, closed = asdict(run.counts), asdict(predicted.counts)
+    return check(
+        [
+            *(
+                Comparison(f"{name} = its closed form", counted[name], "=", closed[name])
+                for name in reversed(closed)
+            ),
+            no_exceptions("each event is the predicted one", _departures(evidence, predicted)),
+        ]
+    )
+
+
+def _predict(data: ExactData, algorithm: str) -> _Prediction | None:
+    b, n = data.b, len(data.b)
+    if n < 4 or data.D != 1 or b[1] != 1:
+        return None
+    try:
+        if b[2:4] == [-1, -3] and b[0] < b[-1] and _same(corollary1(n), data):
+            return _corollary1(n, algorithm)
+        m1 = b.index(exact("7/2")) - 1
+        epsilon = 3 - b[m1 + 3]
+        if _same(example1(m1, n - m1, epsilon), data):
+            return _example1(m1, n - m1, epsilon, algorithm)
+    except (ValueError, IndexError):  # no member of the family has this shape
+        pass
+    return None
+
+
+def _same(member: Problem, data: ExactData) -> bool:
+    return (member.b.tolist(), member.w.tolist()) == (data.b, data.w)
+
+
+def _corollary1(n: int, algorithm: str) -> _Prediction:
+    steps = [(RESET, 1, 0)]
+    if algorithm == "ndta":
+        steps = _additions(range(1, n)) + _passes([0, n - 1], *_singly(n - 2, 2))
+    counts = corollary1_counts(n, algorithm)
+    return _Prediction("Corollary 1", f"corollary1:{n}", {"n": n}, counts, steps)
+
+
+def _example1(m1: int, m2: int, epsilon: Rational, algorithm: str) -> _Prediction:
+    n = m1 + m2
+    suffix = _singly(n - 2, m1 + 3)
+    if algorithm == "dta":
+        scan = [(RESET, 1, 0), (RESET, m1, 0), *_additions(range(m1 + 1, n))]
+        steps = scan + _passes([m1, n - 1], *suffix)
+    else:
+        # Unlike the proof's account, u_2 leaves in the same pass as v_1 and v_m2.
+        prefix = [[0, m1 - 1], *_singly(m1 - 2, 2)]
+        steps = _additions(range(1, n)) + _passes(*prefix, [1, m1, n - 1], *suffix)
+    values = {"m1": m1, "m2": m2, "epsilon": epsilon}
+    counts = example1_counts(m1, m2, algorithm)
+    return _Prediction("Theorem 7", f"example1:{m1},{m2}", values, counts, steps)
+
+
+def _additions(elements: Iterable[int]) -> list[Step]:
+    return [(ADDED, i, 0) for i in elements]
+
+
+def _singly(first: int, last: int) -> list[list[int]]:
+    return [[i] for i in range(first, last - 1, -1)]
+
+
+def _passes(*passes: list[int]) -> list[Step]:
+    return [(REMOVED, i, number) for number, each in enumerate(passes, start=1) for i in each]
+
+
+def _departures(evidence: Evidence, predicted: _Prediction) -> list[str]:
+    events = evidence.events
+    columns = (events.actions.tolist(), events.indices.tolist(), events.pass_numbers.tolist())
+    return [
+        f"event {step}: {_describe(seen)}, where {_describe(due)} is due"
+        for step, (seen, due) in enumerate(zip_longest(zip(*columns, strict=True), predicted.steps))
+        if seen != due
+    ]
+
+
+def _describe(step: Step | None) -> str:
+    if step is None:
+        return "the end"
+    action, i, number = step
+    return f"{_VERBS[action]} {i}" + (f" in pass {number}" if number else "")
