@@ -81,6 +81,13 @@ class Data:
         """Whether these are machine floats."""
         return isinstance(self.b, np.ndarray)
 
+    @property
+    def bits(self) -> int | None:
+        """The precision of these numbers, or None if they never round."""
+        if self.is_native:
+            return int(np.finfo(self.b.dtype).nmant) + 1
+        return self.right_side.context.prec if hasattr(self.right_side, "_mpf_") else None
+
     @cached_property
     def D(self) -> Number:
         """D as given, or as Step 1 of the listings computes it, cancellation and all."""
@@ -96,6 +103,10 @@ class Data:
         """A kernel's result in this arithmetic: numba hands a float32 back as a Python float."""
         return self.b.dtype.type(value) if self.is_native else value
 
+    def constant(self, value: float) -> Number:
+        """`value` in this arithmetic."""
+        return (self.b.dtype.type if self.is_native else type(self.w[0]))(value)
+
     def indices(self, length: int) -> Any:
         """Room for `length` indices or sizes. Unsigned, which spares numba a sign test."""
         if not self.is_native:
@@ -105,6 +116,11 @@ class Data:
     def numbers(self, length: int) -> Any:
         """Room for `length` numbers."""
         return np.empty(length, self.b.dtype) if self.is_native else [None] * length
+
+    def room(self) -> tuple[Any, Any]:
+        """Room to pack half of the weights and half of the bounds, with a slot to spare."""
+        length = len(self.b) // 2 + 1
+        return self.numbers(length), self.numbers(length)
 
     def lost_in_rounding(self, problem: Problem) -> str | None:
         """Why these numbers cannot stand for `problem`, if the float range is too narrow."""

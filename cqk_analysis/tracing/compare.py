@@ -1,17 +1,28 @@
 """Where two runs part, and how much precision keeps a run on the exact path."""
 
 import functools
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 
-from cqk_analysis.arithmetic import MAX_BITS, MIN_BITS, ample_bits
+from cqk_analysis.arithmetic import MAX_BITS, MIN_BITS, Arithmetic, ample_bits
 from cqk_analysis.errors import InputError, SolveError
 from cqk_analysis.problem import Problem
 from cqk_analysis.tracing.events import Event
 from cqk_analysis.tracing.run import Trace, trace
+from cqk_analysis.vectors import object_vector
 
 _CONFIRMATIONS = 32
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """What one iteration decided: it had a set of `size` elements, and `above` bounds over tau."""
+
+    size: int
+    above: int
 
 
 @dataclass(frozen=True)
@@ -19,16 +30,18 @@ class Divergence:
     """The first `step` at which two runs differ, and what each did there: None if it had ended."""
 
     step: int
-    event: Event | None
-    other_event: Event | None
+    event: Event | Iteration | None
+    other_event: Event | Iteration | None
 
     def __str__(self) -> str:
         return f"step {self.step}: {_describe(self.event)} against {_describe(self.other_event)}"
 
 
-def _describe(event: Event | None) -> str:
+def _describe(event: Event | Iteration | None) -> str:
     if event is None:
         return "the end of the run"
+    if isinstance(event, Iteration):
+        return f"|S| = {event.size} with {event.above} above tau"
     where = f"pass {event.pass_number}" if event.pass_number else f"the {event.phase} phase"
     return f"{event.kind} {event.index} in {where}"
 
@@ -36,16 +49,26 @@ def _describe(event: Event | None) -> str:
 def first_divergence(run: Trace, other: Trace) -> Divergence | None:
     """The first decision on which two runs differ, or None. Values of tau are not compared.
 
+    The steps are events, or iterations if either run is a rival method's.
+
     >>> from cqk_analysis.instances import corollary1
     >>> print(first_divergence(trace(corollary1(6), "dta"), trace(corollary1(6), "ndta")))
     step 0: reset 1 in the scan phase against add 1 in the scan phase
     """
-    run.require_events("first_divergence")
-    other.require_events("first_divergence")
     if run.problem.n != other.problem.n:
         raise InputError(
             f"the runs are of different problems, with n = {run.problem.n} and {other.problem.n}"
         )
+    by_events = run.logs_events and other.logs_events
+    parted = (_by_events if by_events else _by_iterations)(run, other)
+    if parted.event is None is parted.other_event and bool(run.breakdown) == bool(other.breakdown):
+        return None
+    return parted
+
+
+def _by_events(run: Trace, other: Trace) -> Divergence:
+    run.require_events("first_divergence")
+    other.require_events("first_divergence")
     common = min(len(run.events), len(other.events))
     ours, theirs = run.events[:common], other.events[:common]
     differs = (
@@ -55,9 +78,22 @@ def first_divergence(run: Trace, other: Trace) -> Divergence | None:
     )
     step = int(np.argmax(differs)) if differs.any() else common
     event, other_event = (r.events[step] if step < len(r.events) else None for r in (run, other))
-    if event is None and other_event is None and bool(run.breakdown) == bool(other.breakdown):
-        return None
     return Divergence(step, event, other_event)
+
+
+def _by_iterations(run: Trace, other: Trace) -> Divergence:
+    for step, (ours, theirs) in enumerate(zip_longest(_iterations(run), _iterations(other))):
+        if ours != theirs:
+            return Divergence(step, ours, theirs)
+    return Divergence(len(run.active_sizes), None, None)
+
+
+def _iterations(run: Trace) -> Iterator[Iteration]:
+    arithmetic = Arithmetic.named(run.arithmetic)
+    b, thresholds = arithmetic.vector(run.problem.b), run.thresholds
+    pack = np.array if arithmetic.is_native else object_vector
+    above = run.problem.n - np.searchsorted(np.sort(pack(b)), pack(thresholds), side="right")
+    return map(Iteration, run.active_sizes, above.tolist())
 
 
 def bits_needed(

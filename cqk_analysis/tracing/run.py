@@ -25,6 +25,9 @@ class Trace:
     `arithmetic` is the full name, such as "mp:256". `active_sizes` and `thresholds` are |S| and
     tau at the start of each removal pass, and `support` is the final S in ascending order. If the
     arithmetic gave out, `breakdown` says why, and all else describes the run up to that point.
+
+    A rival method logs no events. Its `active_sizes` and `thresholds` have an entry for each
+    iteration, `counts.passes` is their number, and `support` is where b > tau.
     """
 
     problem: Problem
@@ -48,9 +51,16 @@ class Trace:
         return Arithmetic.named(self.arithmetic).bits
 
     @property
+    def logs_events(self) -> bool:
+        """Whether the algorithm is one that adds, resets and removes, rather than a rival."""
+        return ALGORITHMS[self.algorithm].logs_events
+
+    @property
     def label(self) -> str:
         """Such as "NDTA in mp:256", with any option that is not the default."""
         default, text = Options(), f"{ALGORITHMS[self.algorithm].label} in {self.arithmetic}"
+        if not self.logs_events:
+            return text
         if self.reset_rule != default.reset_rule:
             text += f", {self.reset_rule} reset rule"
         if self.removal_order != default.removal_order:
@@ -67,7 +77,12 @@ class Trace:
         return x
 
     def require_events(self, purpose: str) -> None:
-        """Refuse a counts-only run, where `purpose` needs the events."""
+        """Refuse a rival's run or a counts-only one, where `purpose` needs the events."""
+        if not self.logs_events:
+            raise InputError(
+                f"{purpose} needs events, and {self.algorithm} has only iterations: "
+                "see its active_sizes and thresholds, or trace dta or ndta"
+            )
         if self.counts_only:
             raise InputError(f"{purpose} needs the events: trace again without counts_only")
 
@@ -116,11 +131,14 @@ def trace(
     `arithmetic` is "exact", "mp" (precision chosen from the data), "mp:BITS", "float64" or
     "float32"; the last two run compiled. `reset_rule` is "updated", as in the listing, or "prior",
     as in the paper's prose. `removal_order` is "insertion", "reverse" or "swap". The log holds at
-    most 3n events, or none with `counts_only`.
+    most 3n events, or none with `counts_only`. The rival methods, such as "newton", have
+    iterations instead of events, and take no notice of the rule or the order.
 
     >>> from cqk_analysis.instances import corollary1
     >>> trace(corollary1(12), "ndta")
     <Trace NDTA in exact: n=12 examined=67 tau=0>
+    >>> trace(corollary1(6), "newton").active_sizes
+    [6, 5, 4, 3, 2, 1]
     """
     require_problem(problem)
     run = algorithm_named(algorithm).run
@@ -149,7 +167,7 @@ def trace(
         initial_tau=outcome.initial_tau,
         events=EventLog.recorded(outcome.recorder) if outcome.recorder else EventLog.of([]),
         counts=outcome.counts,
-        active_sizes=[int(size) for size in outcome.active_sizes],
+        active_sizes=list(map(int, outcome.active_sizes)),
         thresholds=list(outcome.thresholds),
         support=np.flatnonzero(in_support),
         tau=outcome.tau,

@@ -7,6 +7,7 @@ from typing import Any
 
 import cqk_analysis as cqk
 from cqk_analysis.atomic import write_text
+from cqk_analysis.formats.tables import format_table, write_table
 from experiments.harness.results import Row
 
 
@@ -29,7 +30,6 @@ class Report:
 
     def table(self, rows: Sequence[Row], caption: str, name: str | None = None) -> None:
         """Write NAME.csv, and NAME.md with its caption. NAME defaults to the experiment's."""
-        from cqk_analysis.formats.tables import format_table, write_table
 
         stem = name or self.name
         write_table(rows, self.folder / f"{stem}.csv")
