@@ -1,0 +1,102 @@
+"""Stopping a run that overstays: at the deadline, or in a loop that compares nothing."""
+
+import ctypes
+import math
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, Self
+
+from cqk_analysis.adversary.paths import Path, Refusal
+from cqk_analysis.errors import InputError
+from cqk_analysis.rationals import exact, to_float
+
+PATIENCE = 3.0
+"""Seconds for which a run may go on without a decision."""
+_TICK = 0.02
+
+
+class OutOfTime(BaseException):
+    """The deadline has passed. It is no `Exception`, so `except Exception` lets it pass."""
+
+
+class _Stalled(Refusal):
+    def __str__(self) -> str:
+        return f"this loop does not end: nothing computed from b was compared for {PATIENCE:g} s"
+
+
+def seconds_allowed(time_limit: float | None) -> float:
+    """A checked `time_limit`. None means no limit."""
+    if time_limit is None or time_limit == math.inf:
+        return math.inf
+    seconds = to_float(exact(time_limit, "time_limit"))
+    if seconds <= 0:
+        raise InputError(f"time_limit must be a positive number of seconds, not {seconds:g}")
+    return seconds
+
+
+def require_time(deadline: float) -> None:
+    """Raise `OutOfTime` if `deadline` has passed."""
+    if time.time() > deadline:
+        raise OutOfTime
+
+
+class Watchdog:
+    """While open, watches the calls that the opening thread makes through `call`.
+
+    It raises inside that thread from another, which works in any worker, as a signal would not,
+    and costs the run nothing, as a trace function would. `deadline` is a `time.time()`, which
+    other machines can read too.
+    """
+
+    def __init__(self, deadline: float) -> None:
+        self.deadline = deadline
+        self._path: Path | None = None
+        self._sent: type[BaseException] | None = None
+        self._lock, self._closed = threading.Lock(), threading.Event()
+
+    def __enter__(self) -> Self:
+        threading.Thread(target=self._watch, args=(threading.get_ident(),), daemon=True).start()
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        self._closed.set()
+
+    def call(self, path: Path, run: Callable[[], Any]) -> Any:
+        """The result of `run`, which records into `path`, unless it was refused or stopped."""
+        self._sent = None
+        try:
+            try:
+                self._path = path
+                result = run()
+            finally:
+                with self._lock:  # after this, nothing more is sent
+                    self._path = None
+        except (Exception, Refusal, OutOfTime) as error:
+            self._path = None
+            self._raise_if_stopped(path, error)
+            raise
+        self._raise_if_stopped(path, None)
+        return result
+
+    def _raise_if_stopped(self, path: Path, error: BaseException | None) -> None:
+        """Whatever a run does after it has swallowed a refusal or a stop means nothing."""
+        if path.refusal:
+            raise path.refusal
+        if self._sent and not isinstance(error, self._sent):
+            raise self._sent
+
+    def _watch(self, thread: int) -> None:
+        last, idle_ticks = None, 0
+        while not self._closed.wait(_TICK):
+            with self._lock:
+                if (path := self._path) is None:
+                    continue
+                # In ticks and not by the clock, so that a suspended process is not blamed.
+                idle_ticks = idle_ticks + 1 if last == (path, path.steps) else 0
+                last = (path, path.steps)
+                if idle_ticks * _TICK > PATIENCE or time.time() > self.deadline:
+                    self._sent = _Stalled if idle_ticks * _TICK > PATIENCE else OutOfTime
+                    ctypes.pythonapi.PyThreadState_SetAsyncExc(
+                        ctypes.c_ulong(thread), ctypes.py_object(self._sent)
+                    )
