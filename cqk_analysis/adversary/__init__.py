@@ -5,6 +5,7 @@ polyhedron, and z3 can give a point on the other side of any decision or show th
 """
 
 from cqk_analysis.adversary.attacks import WorstCase, counterexample, worst_case
+from cqk_analysis.adversary.gaps import gap_ratio
 from cqk_analysis.adversary.schedules import realize
 
-__all__ = ["WorstCase", "counterexample", "realize", "worst_case"]
+__all__ = ["WorstCase", "counterexample", "gap_ratio", "realize", "worst_case"]

@@ -12,7 +12,7 @@ from gmpy2 import mpq, sign
 from cqk_analysis.adversary.paths import Path
 from cqk_analysis.rationals import Rational, as_typed, exact
 
-_MOST_DIGITS = 12
+_MOST_DIGITS, _MOST_BITS = 12, 24
 
 
 def read_constant(value: object, path: Path) -> Rational | float | None:
@@ -32,12 +32,12 @@ def read_constant(value: object, path: Path) -> Rational | float | None:
         return number
     if float(f"{number:.{_MOST_DIGITS}g}") == number:
         return as_typed(number)
-    if number.is_integer() or (math.frexp(number)[0] * 2**24).is_integer():
-        return exact(number)
-    path.refuse(
-        f"the float {number!r} has been rounded, perhaps by int / int: "
-        "divide w, b or D by the int instead, or use a Fraction"
-    )
+    if not (number.is_integer() or (math.frexp(number)[0] * 2**_MOST_BITS).is_integer()):
+        path.refuse(
+            f"the float {number!r} has been rounded, perhaps by int / int: "
+            "divide w, b or D by the int instead, or use a Fraction"
+        )
+    return exact(number)
 
 
 def _method(operation: Callable[[Any, Any], Any], reflected: bool = False) -> Any:

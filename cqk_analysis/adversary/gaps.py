@@ -1,25 +1,26 @@
 """Making the least gap in b as large as it can be against the range: delta / L_b of Theorem 8."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
+from typing import Any
 
 from gmpy2 import mpq, sqrt
 
 from cqk_analysis.adversary.feasibility import Clause, Feasibility
 from cqk_analysis.adversary.forms import Constraint, Form, Point
 from cqk_analysis.adversary.moving import simplest_between
-from cqk_analysis.rationals import Rational
+from cqk_analysis.rationals import Rational, exact
 
 _TOLERANCE = mpq(101, 100)
 
 
-def gap_ratio(b: Sequence[Rational]) -> Rational:
+def gap_ratio(b: Iterable[Any]) -> Rational:
     """The least nonzero gap between two values over their range; 1 if they are all equal.
 
-    >>> gap_ratio([mpq(4), mpq(0), mpq(1), mpq(1)])
+    >>> gap_ratio([4, 0, 1, 1])
     mpq(1,4)
     """
-    values = sorted(set(b))
+    values = sorted(set(map(exact, b)))
     gaps = [high - low for low, high in pairwise(values)]
     return min(gaps) / sum(gaps) if gaps else mpq(1)
 
@@ -61,13 +62,13 @@ class Spacing:
         b, point = Form.variables(len(self.point)), self.point
         order = sorted(range(len(b)), key=point.__getitem__)
         span = b[order[-1]] - b[order[0]]
-        kept = list(self._constraints)
+        kept, least = list(self._constraints), span * gap_ratio(point)
         for i, j in pairwise(order):
             if point[i] == point[j]:
                 kept += [(b[j] - b[i]).positive(False), (b[i] - b[j]).positive(False)]
             else:
                 gap = b[j] - b[i]
-                kept += [gap.positive(True), (gap - span * gap_ratio(point)).positive(False)]
+                kept += [gap.positive(True), (gap - least).positive(False)]
         return kept
 
 

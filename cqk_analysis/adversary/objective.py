@@ -112,6 +112,8 @@ class Objective:
             try:
                 answer = watchdog.call(path, lambda: self.subject.call(w, b, path))
             except (Exception, SystemExit) as error:
+                if isinstance(error, InputError) and isinstance(self.subject, BuiltIn):
+                    raise  # it declines symbolic numbers, and says why
                 return Walk(WRONG, tuple(path.constraints), [WRONG] * path.steps, error)
             score: float = answer.cost
             if self.checks_tau and not self._is_right(answer.tau, b, path):

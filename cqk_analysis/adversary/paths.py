@@ -2,12 +2,17 @@
 
 import operator
 from collections.abc import Callable
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from cqk_analysis.adversary.forms import Constraint, Form, Point, scaled
 from cqk_analysis.rationals import Rational
 
-RELATIONS = {">": operator.gt, ">=": operator.ge, "<": operator.lt, "<=": operator.le}
+RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
+    ">": operator.gt,
+    ">=": operator.ge,
+    "<": operator.lt,
+    "<=": operator.le,
+}
 STALE = "it keeps a number from an earlier call, but it must be deterministic"
 
 

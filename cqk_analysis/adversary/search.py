@@ -26,7 +26,7 @@ _REPLAYS = 32
 
 
 class Search:
-    """A search for the input with the highest score. Its state stays sound if `run` is cut short."""
+    """A search for the input with the highest score. It stays sound if `run` is cut short."""
 
     def __init__(self, objective: Objective, seconds: float, executor: Executor | None) -> None:
         self._objective, self._seconds, self._executor = objective, seconds, executor

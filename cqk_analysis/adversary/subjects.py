@@ -9,6 +9,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from cqk_analysis.adversary.ceilings import WITH_REMOVAL_PASSES
 from cqk_analysis.adversary.constants import Constant
 from cqk_analysis.adversary.loading import FileFunction
 from cqk_analysis.adversary.paths import Path
@@ -101,6 +102,8 @@ def _inputs(b: Sequence[Number], path: Path) -> list[Symbolic]:
 def subject_of(algorithm: str | Function, reset_rule: str, removal_order: str) -> Subject:
     """What `algorithm` stands for: a built-in name, "my_file.py:my_function" or a function."""
     options = Options(reset_rule, removal_order)
+    if options != Options() and algorithm not in WITH_REMOVAL_PASSES:
+        raise InputError("a reset rule and a removal order apply to dta and ndta only")
     if isinstance(algorithm, str) and ":" not in algorithm and not algorithm.endswith(".py"):
         algorithm_named(algorithm)
         return BuiltIn(algorithm, options)
@@ -108,8 +111,6 @@ def subject_of(algorithm: str | Function, reset_rule: str, removal_order: str) -
         raise InputError(
             f"the algorithm must be a name or a function f(w, b, D), not {type(algorithm).__name__}"
         )
-    if options != Options():
-        raise InputError("a reset rule and a removal order apply to built-in algorithms only")
     subject = Written(FileFunction.named(algorithm) if isinstance(algorithm, str) else algorithm)
     function = subject.function
     try:

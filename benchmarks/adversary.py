@@ -1,0 +1,152 @@
+"""The adversary against a plain depth-first z3 search, and its reach at n = 30.
+
+python -m benchmarks.adversary [dta] [ndta] [unpruned-dta] [unpruned-ndta] [reach] [--n N]
+"""
+
+import argparse
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import z3
+from gmpy2 import mpq
+
+import cqk_analysis as cqk
+from benchmarks.harness import medians, report
+from cqk_analysis.adversary.forms import Constraint, Form
+from cqk_analysis.adversary.paths import Path
+from cqk_analysis.adversary.subjects import BuiltIn
+from cqk_analysis.algorithms import Data, Options, algorithm_named
+
+PARTS = ("dta", "ndta", "unpruned-dta", "unpruned-ndta", "reach")
+
+
+@dataclass(frozen=True)
+class Explored:
+    """What the plain search saw."""
+
+    paths: int
+    cost: int
+
+
+class DepthFirst:
+    """Every path, with one incremental z3 solver that is asked about each way out of a decision.
+
+    It has no bounds and uses no models, and is otherwise given every care: it runs on the same
+    linear forms as the adversary, builds each z3 term once, never asks again about a decision that
+    it replays, and does not ask about the second way out when the first is impossible.
+    """
+
+    def __init__(self, name: str, n: int) -> None:
+        self._subject, self._n = BuiltIn(name, Options()), n
+        self._solver, self._b = z3.SimpleSolver(), z3.RealVector("b", n)
+        self._terms: dict[Constraint, Any] = {}
+        self._taken: list[tuple[bool, Constraint | None]] = []  # with the way still to be taken
+        self._position = 0
+
+    def explore(self) -> Explored:
+        """Walk them all."""
+        n, paths, cost = self._n, 0, 0
+        while True:
+            self._position = 0
+            answer = self._subject.call([mpq(1)] * n, Form.variables(n), Path(n, self._decide))
+            paths, cost = paths + 1, max(cost, answer.cost)
+            while self._taken and self._taken[-1][1] is None:
+                self._taken.pop()
+                self._solver.pop()
+            if not self._taken:
+                return Explored(paths, cost)
+            _, other = self._taken.pop()
+            assert other is not None
+            self._solver.pop()
+            self._enter(other)
+            self._taken.append((False, None))
+
+    def _decide(self, constraint: Constraint, _relation: str, _element: int | None) -> bool:
+        if self._position == len(self._taken):
+            other = constraint.negated()
+            holds = self._is_possible(constraint)
+            self._taken.append((holds, other if holds and self._is_possible(other) else None))
+            self._enter(constraint if holds else other)
+        self._position += 1
+        return self._taken[self._position - 1][0]
+
+    def _is_possible(self, constraint: Constraint) -> bool:
+        self._enter(constraint)
+        verdict = self._solver.check()
+        self._solver.pop()
+        assert verdict != z3.unknown
+        return bool(verdict == z3.sat)
+
+    def _enter(self, constraint: Constraint) -> None:
+        if constraint not in self._terms:
+            *row, constant = constraint.row
+            total = z3.Sum([a * x for a, x in zip(row, self._b, strict=True)]) + constant
+            self._terms[constraint] = total > 0 if constraint.strict else total >= 0
+        self._solver.push()
+        self._solver.add(self._terms[constraint])
+
+
+def michelot(w: list[Any], b: list[Any], D: Any) -> Any:
+    """Michelot's method as a user would write it. At worst it makes n(n+1)/2 comparisons."""
+    active = list(zip(w, b, strict=True))
+    while True:
+        tau = (sum(u * v for u, v in active) - D) / sum(u for u, _ in active)
+        before, active = len(active), [(u, v) for u, v in active if v > tau]
+        if len(active) == before:
+            return tau
+
+
+def as_function(name: str) -> Callable[[list[Any], list[Any], Any], Any]:
+    """A built-in algorithm as a user's function, of which the adversary knows no bound."""
+    run = algorithm_named(name).run
+    return lambda w, b, D: run(Data(w, b, "D", D), Options()).tau
+
+
+def _timed(call: Callable[[], Any]) -> tuple[Any, float]:
+    start = time.perf_counter()
+    return call(), time.perf_counter() - start
+
+
+def _against_depth_first(name: str, n: int, pruned: bool) -> None:
+    plain, plain_seconds = _timed(DepthFirst(name, n).explore)
+    search = partial(cqk.adversary.worst_case, name if pruned else as_function(name), n, None, None)
+    found, seconds = _timed(search)
+    assert found.exhaustive
+    if pruned:
+        assert found.cost == plain.cost
+        seconds = medians({"search": search}, rounds=3)["search"]
+    what = f"{name}{'' if pruned else ' as a function'}, n = {n}: {plain.paths:,} paths depth-first"
+    what += f" ({plain_seconds:.1f} s) over `worst_case` ({seconds:.2f} s)"
+    report(what, plain_seconds / seconds, at_least=10 if pruned else 1)
+
+
+def _reach(n: int = 30, seconds: int = 2) -> None:
+    triangle = n * (n + 1) // 2
+    for label, function, most in (
+        ("Michelot", michelot, triangle),
+        ("NDTA", as_function("ndta"), triangle + n - 1),
+    ):
+        found, spent = _timed(partial(cqk.adversary.worst_case, function, n, None, seconds))
+        what = f"{label} as a function, n = {n}: cost found in {spent:.2f} s over the maximum"
+        report(what, found.cost / most, at_least=0.8)
+
+
+def main() -> None:
+    """Print a row for each target."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=PARTS, metavar="PART", help=", ".join(PARTS))
+    parser.add_argument("--n", type=int, default=7)
+    given = parser.parse_args()
+    for part in given.parts:
+        if part == "reach":
+            _reach()
+        else:
+            name = part.removeprefix("unpruned-")
+            _against_depth_first(name, given.n, pruned=name == part)
+
+
+if __name__ == "__main__":
+    main()
