@@ -6,9 +6,14 @@ from typer import Argument, Option
 
 Source = Annotated[
     str,
-    Argument(metavar="SOURCE", help="A family, such as corollary1:12 or example1:40,10."),
+    Argument(
+        metavar="SOURCE",
+        help="A file, - for standard input, or a family such as corollary1:12 or example1:40,10.",
+    ),
 ]
-Algorithm = Annotated[str, Option("--algorithm", "-a", metavar="NAME", help="dta or ndta.")]
+Algorithm = Annotated[
+    str, Option("--algorithm", "-a", metavar="NAME", help="dta, ndta, or a rival such as newton.")
+]
 Arithmetic = Annotated[
     str, Option("--arithmetic", metavar="NAME", help="exact, mp, mp:BITS, float64 or float32.")
 ]
@@ -21,6 +26,13 @@ RemovalOrder = Annotated[
 ]
 AsJson = Annotated[bool, Option("--json", help="Print JSON for programs.")]
 GivenC = Annotated[
-    str | None, Option("--c", metavar="NUMBER", help="c, for a file that holds neither c nor D.")
+    str | None,
+    Option("--c", metavar="NUMBER", help="The required sum(w*x), in place of any in SOURCE."),
 ]
 GivenD = Annotated[str | None, Option("--D", metavar="NUMBER", help="D = sum(w*b) - c, instead.")]
+Encoding = Annotated[
+    str | None, Option("--encoding", metavar="NAME", help="A file's code page, such as cp1251.")
+]
+Decimal = Annotated[
+    str | None, Option("--decimal", metavar="MARK", help="A file's decimal mark: '.' or ','.")
+]

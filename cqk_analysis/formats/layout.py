@@ -1,0 +1,122 @@
+"""Finding the table in a text file: its header, its delimiter and its first row of data."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain, islice
+
+from cqk_analysis.errors import InputError
+from cqk_analysis.formats import limits
+from cqk_analysis.formats.columns import canonical, data_names, quoted, require_data_names
+from cqk_analysis.formats.inputs import Input
+from cqk_analysis.formats.numerals import is_numeral
+from cqk_analysis.formats.rows import ONE_COLUMN, PADDING, SPACES, cells_of, is_comment, trimmed
+
+_DELIMITERS = (",", ";", "\t", "|", SPACES)
+_LABEL_NAMES = ("label", "name", "id")
+
+_Line = tuple[int, str]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where the data lies: below `skipped` lines, the last of which has the `headings`, if any."""
+
+    delimiter: str
+    skipped: int
+    headings: list[str]
+    first_row: list[str]
+
+    def positions(self, name: str) -> dict[str, int]:
+        """The place in a row of each column that poses the problem."""
+        wanted = require_data_names(f"{name}, row {self.skipped}", self.headings, "column")
+        return {key: self.headings.index(heading) for key, heading in wanted.items()}
+
+    def label_position(self) -> int | None:
+        """The column called label, name or id, or else the first that holds text."""
+        names = list(map(canonical, self.headings))
+        named = (names.index(name) for name in _LABEL_NAMES if name in names)
+        cells = enumerate(self.first_row[: len(names)])
+        worded = (place for place, cell in cells if cell and not is_numeral(cell))
+        return next(chain(named, worded), None)
+
+
+def find_layout(text: Input, decimal: str | None) -> Layout:
+    """Look for a header that names the columns, or else for the first row of numbers."""
+    # A comma comes after the others, because it may also be the decimal mark.
+    delimiters = [*_DELIMITERS[1:], *([] if decimal == "," else [","]), ONE_COLUMN]
+    above: list[_Line] = []
+    number = 0
+    for number, line in islice(enumerate(text.lines(), 1), limits.MAX_LINES_ABOVE_DATA + 1):
+        if not line.strip(PADDING + ",;"):
+            continue
+        for delimiter in delimiters:
+            cells = cells_of(line, delimiter)
+            is_split = len(cells) > 1 or delimiter == ONE_COLUMN
+            if is_split and any(cells) and all(map(is_numeral, trimmed(cells))):
+                bare = Layout(delimiter, number - 1, [], trimmed(cells))
+                return _headed([*above, (number, line)]) or _headerless(text.name, above, bare)
+        above.append((number, line))
+    if layout := _headed(above):
+        return layout
+    if number > limits.MAX_LINES_ABOVE_DATA:
+        raise InputError(
+            f"{text.name} has neither a column b, nor p and q, nor a row of numbers alone, "
+            f"within the limit of {limits.MAX_LINES_ABOVE_DATA:,} lines from its top"
+        )
+    if not above:
+        raise InputError(f"{text.name} is empty")
+    number, line = max(above[:20], key=lambda row: len(_widest(row[1])))
+    require_data_names(f"{text.name}, row {number}", _widest(line.lstrip(" #%")), "column")
+    raise InputError(f"{text.name} has no rows of numbers under its header")
+
+
+def _widest(line: str) -> list[str]:
+    cells = max((cells_of(line, delimiter) for delimiter in _DELIMITERS[:-1]), key=len)
+    return cells if len(cells) > 1 else cells_of(line, SPACES)
+
+
+def _headed(lines: list[_Line]) -> Layout | None:
+    """The first header with numbers under it, or failing that the last that is not prose."""
+    fallback = None
+    for place, (number, line) in enumerate(lines[:-1], start=1):
+        rows = (row for _, row in islice(lines, place, None) if not is_comment(row))
+        for layout in _candidates(number, line, next(rows, lines[place][1])):
+            names, row = list(map(canonical, layout.headings)), layout.first_row
+            wanted = map(names.index, data_names(names))
+            fits = len(row) == len(names) if layout.delimiter == SPACES else len(row) <= len(names)
+            if fits and all(k < len(row) and is_numeral(row[k]) for k in wanted):
+                return layout
+            is_prose = layout.delimiter == SPACES and len(names) > len(row) + 1
+            if not is_prose and not is_comment(line):
+                fallback = layout
+    return fallback
+
+
+def _candidates(number: int, line: str, below: str) -> Iterator[Layout]:
+    """The ways to read `line` as a header."""
+    commented = is_comment(line) and line.lstrip()[1:2] not in _DELIMITERS[:-1]
+    for delimiter in (*_DELIMITERS, ONE_COLUMN):
+        headings = cells_of(line.lstrip(" #%") if commented else line, delimiter)
+        if (len(headings) > 1 or delimiter == ONE_COLUMN) and data_names(map(canonical, headings)):
+            # numpy.savetxt leaves the header as it was typed, whatever the delimiter.
+            for used in (delimiter, *_DELIMITERS) if commented else (delimiter,):
+                yield Layout(used, number, headings, trimmed(cells_of(below, used)))
+            return
+
+
+def _headerless(name: str, above: list[_Line], layout: Layout) -> Layout:
+    """Make sure that the line above the numbers is a title, and no broken row or strange header."""
+    for number, line in [row for row in above if not is_comment(row[1])][-1:]:
+        cells = cells_of(line, layout.delimiter)
+        is_as_wide = len(layout.first_row) in (len(cells), len(trimmed(cells)))
+        is_set_apart = layout.delimiter in (SPACES, ONE_COLUMN) and number < layout.skipped
+        looks_like_data = is_as_wide and not is_set_apart and any(map(is_numeral, cells))
+        if looks_like_data or cells[0].lstrip("+-.")[:1].isdigit():
+            column, cell = next(
+                (item for item in enumerate(cells, 1) if not is_numeral(item[1])), (2, "")
+            )
+            cause = f"{quoted(cell)}, which is not a number" if cell else "empty"
+            raise InputError(f"{name}, row {number}, column {column} is {cause}")
+        if is_as_wide and not is_set_apart:
+            require_data_names(f"{name}, row {number}", cells, "column")
+    return layout

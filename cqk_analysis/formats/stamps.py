@@ -1,0 +1,108 @@
+"""What a saved file says of itself: its format, its version, and which numbers are floats."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from cqk_analysis.errors import InputError
+from cqk_analysis.formats.columns import quoted
+from cqk_analysis.formats.dataset import Dataset
+from cqk_analysis.formats.inputs import Input
+from cqk_analysis.notation import lossless
+from cqk_analysis.problem import Problem
+from cqk_analysis.rationals import MAX_DIGITS, Number, exact, to_float
+from cqk_analysis.vectors import Vector
+
+PROBLEM, TRACE, SOLUTION = "cqk-problem", "cqk-trace", "cqk-solution"
+VERSIONS = {PROBLEM: 1, TRACE: 1, SOLUTION: 1}
+
+_FIRST_LINE = re.compile(r'"?# format=')
+_FIELD = re.compile(r'(?<= )(\w+)=([^\s,;"]*)')
+
+
+def stamp(format_name: str) -> dict[str, Any]:
+    """The fields that every saved file begins with."""
+    return {"format": format_name, "version": VERSIONS[format_name]}
+
+
+def require_readable(place: str, fields: Mapping[str, Any], expected: str) -> None:
+    """Refuse a file of another format, or from a later release."""
+    found, version = str(fields.get("format")), str(fields.get("version"))
+    if found != expected:
+        raise InputError(f"{place} has the format {quoted(found)}, not {expected!r}")
+    if not (match := re.fullmatch(r"([1-9][0-9]{0,8})(?:\.0*)?", version)):
+        raise InputError(f"{place} is {found}, but its version is not a whole number from 1 up")
+    if int(match[1]) > VERSIONS[expected]:
+        raise InputError(
+            f"{place} is {found} version {match[1]}, and this release reads up to version "
+            f"{VERSIONS[expected]}: upgrade cqk-analysis"
+        )
+
+
+def written(value: Number) -> float | str:
+    """`value` with no loss, unless that is too long to be read back."""
+    text = lossless(value)
+    if isinstance(text, str) and len(text) > MAX_DIGITS:
+        raise InputError(f"cannot save a number of more than {MAX_DIGITS:,} digits")
+    return text
+
+
+def problem_fields(problem: Problem) -> dict[str, Any]:
+    """All of a saved problem but its vectors."""
+    floats = [name for name in ("w", "b") if getattr(problem, name).dtype.kind == "f"]
+    if isinstance(problem.right_side, float):
+        floats.append(problem.given)
+    return {**stamp(PROBLEM), "float64": floats, problem.given: written(problem.right_side)}
+
+
+def first_line(problem: Problem) -> str:
+    """`problem_fields` as a comment above a CSV header."""
+    fields = problem_fields(problem)
+    fields["float64"] = "+".join(fields["float64"])
+    return "# " + " ".join(f"{key}={value}" for key, value in fields.items() if value != "")
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """`problem_fields` read back. A file from elsewhere has c or D at the most."""
+
+    is_ours: bool = False
+    floats: frozenset[str] = frozenset()
+    right_side: dict[str, Number] = field(default_factory=dict)
+
+    @classmethod
+    def of_fields(cls, name: str, fields: Mapping[str, Any]) -> "Stamp":
+        """From the keys of a JSON object or an archive."""
+        if is_ours := str(fields.get("format")).startswith("cqk-"):
+            require_readable(name, fields, PROBLEM)
+        listed = fields.get("float64", [])
+        if not isinstance(listed, list):
+            raise InputError(f"{name}: float64 must be a list of names")
+        floats, right_side = frozenset(map(str, listed)), {}
+        for key, value in fields.items():
+            if (side := {"c": "c", "d": "D"}.get(key.lower())) and value is not None:
+                if isinstance(value, bool):
+                    raise InputError(f"{name}: {side} must be a number, not {value}")
+                rational = exact(value, f"{name}: {side}")
+                is_float = side in floats or isinstance(value, float)
+                right_side[side] = to_float(rational) if is_float else rational
+        return cls(is_ours, floats, right_side)
+
+    @classmethod
+    def of_first_line(cls, text: Input) -> "Stamp":
+        """From the comment that `first_line` wrote, if it is there."""
+        line = next(filter(str.strip, text.lines()), "")
+        if not _FIRST_LINE.match(line):
+            return cls()
+        fields: dict[str, Any] = dict(_FIELD.findall(line))
+        return cls.of_fields(text.name, {**fields, "float64": fields.get("float64", "").split("+")})
+
+    def exactly(self, asked: bool | None) -> bool | None:
+        """A saved problem comes back as it was, however long, unless floats are asked for."""
+        return True if asked is None and self.is_ours else asked
+
+    def dataset(self, name: str, vectors: dict[str, Vector]) -> Dataset:
+        """The data of a text file that bears this stamp."""
+        rounded = any(v.dtype.kind == "f" and key not in self.floats for key, v in vectors.items())
+        return Dataset(name, vectors, self.right_side, rounded=rounded)
