@@ -70,9 +70,7 @@ def require_one_length(**vectors: Vector) -> None:
 
 def object_vector(entries: list[Any]) -> Vector:
     """A read-only array of Python numbers."""
-    vector = np.fromiter(entries, dtype=object, count=len(entries))
-    vector.flags.writeable = False
-    return vector
+    return read_only(np.fromiter(entries, dtype=object, count=len(entries)))
 
 
 def exact_list(vector: Vector) -> list[Rational]:
@@ -92,8 +90,13 @@ def float_vector(vector: Vector, dtype: DTypeLike = np.float64) -> Vector:
     if vector.dtype != dtype or not vector.flags.c_contiguous or not vector.flags.aligned:
         with np.errstate(over="ignore"):
             vector = np.array(vector, dtype=dtype, order="C")
+    return read_only(vector)
+
+
+def read_only(vector: Vector) -> Vector:
+    """A view that cannot be written through."""
     view = vector.view()
-    view.flags.writeable = False
+    view.setflags(write=False)
     return view
 
 
