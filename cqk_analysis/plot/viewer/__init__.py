@@ -1,6 +1,5 @@
 """The trace viewer: one HTML page that steps through a run, or through two side by side."""
 
-from cqk_analysis.plot.viewer.page import notebook_html as notebook_html
-from cqk_analysis.plot.viewer.page import viewer
+from cqk_analysis.plot.viewer.page import Page, notebook_html, viewer
 
-__all__ = ["viewer"]
+__all__ = ["Page", "notebook_html", "viewer"]

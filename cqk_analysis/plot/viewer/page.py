@@ -1,15 +1,25 @@
-"""Putting the page together."""
+"""Putting the page together, for a file or for a notebook."""
 
-from dataclasses import dataclass, field
+import json
+import re
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field
 from html import escape
+from importlib.resources import files
 
 from cqk_analysis.atomic import PathLike, write_text
+from cqk_analysis.errors import InputError
+from cqk_analysis.notation import abbreviate
+from cqk_analysis.plot.viewer.content import page_content
 from cqk_analysis.tracing import Trace
+
+_SCRIPTS = ("replay.js", "listing.js", "drawing.js", "panel.js", "controls.js")
+_MOST_ELEMENTS_UNASKED = 2_000  # a notebook stores every page that it shows
 
 
 @dataclass(frozen=True)
 class Page:
-    """A self-contained HTML page."""
+    """An HTML page that needs no other file and no network. Jupyter shows it in a frame."""
 
     html: str = field(repr=False)
 
@@ -17,12 +27,52 @@ class Page:
         """Write the page to `path`."""
         write_text(path, self.html)
 
+    def _repr_html_(self) -> str:
+        return (
+            '<iframe title="Trace viewer" sandbox="allow-scripts" width="100%" height="800" '
+            f'style="border: 0" srcdoc="{escape(self.html)}"></iframe>'
+        )
 
-def viewer(run: Trace, other: Trace | None = None) -> Page:
-    """A page that shows `run`, beside `other` if that is given."""
-    return Page("<!doctype html>" + "".join(notebook_html(r) for r in (run, other) if r))
+
+def viewer(
+    run: Trace,
+    other: Trace | None = None,
+    *,
+    title: str | None = None,
+    labels: Iterable[object] | None = None,
+) -> Page:
+    """A page that steps through `run`, beside `other` if that is given.
+
+    `labels` names the elements. A run may have 50,000 of them, and examine 20 million.
+
+    >>> from cqk_analysis import instances, trace
+    >>> p = instances.corollary1(12)
+    >>> viewer(trace(p, "dta"), trace(p, "ndta"), title="Corollary 1").save("separation.html")
+    """
+    content = page_content([run] if other is None else [run, other], title, labels)
+    parts = {
+        "title": escape(content["title"]).encode("ascii", "xmlcharrefreplace").decode(),
+        "style": f"<style>\n{_asset('page.css')}</style>",
+        # With no "<" in it, nothing in a user's text can end the element that holds the JSON.
+        "content": json.dumps(content, separators=(",", ":")).replace("<", r"\u003c"),
+        "script": f'<script type="module">\n{"".join(map(_asset, _SCRIPTS))}</script>',
+    }
+    return Page(re.sub(r"\{\{(\w+)\}\}", lambda slot: parts[slot[1]], _asset("page.html")))
 
 
 def notebook_html(run: Trace) -> str:
-    """What Jupyter shows for a run."""
-    return f"<pre>{escape(repr(run))}</pre>"
+    """What Jupyter shows for a run: a summary, which needs no scripts, and the viewer below it."""
+    facts = {"n": run.problem.n, **asdict(run.counts)}
+    counted = ", ".join(f"{name} {count:,}" for name, count in facts.items())
+    ending = f"breakdown: {run.breakdown}" if run.breakdown else f"tau = {abbreviate(run.tau)}"
+    summary = f"<p><b>{escape(run.label)}</b>: {counted}; {escape(ending)}</p>"
+    if run.problem.n > _MOST_ELEMENTS_UNASKED:
+        return summary
+    try:
+        return summary + viewer(run)._repr_html_()
+    except InputError:  # a run that stored no events
+        return summary
+
+
+def _asset(name: str) -> str:
+    return (files(__package__) / "assets" / name).read_text(encoding="utf-8")
