@@ -1,8 +1,10 @@
 """Arguments and options that several commands share."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
+
+RUN_OPTIONS = ("algorithm", "arithmetic", "reset_rule", "removal_order")
 
 Source = Annotated[
     str,
@@ -36,3 +38,10 @@ Encoding = Annotated[
 Decimal = Annotated[
     str | None, Option("--decimal", metavar="MARK", help="A file's decimal mark: '.' or ','.")
 ]
+
+
+def given(context: Context, *names: str) -> dict[str, Any]:
+    """The values of those options that were typed, rather than left to their defaults."""
+    origins = {name: context.get_parameter_source(name) for name in names}
+    typed = (name for name, origin in origins.items() if origin and origin.name == "COMMANDLINE")
+    return {name: context.params[name] for name in typed}

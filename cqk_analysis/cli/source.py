@@ -3,7 +3,9 @@
 import os
 import re
 import sys
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import cqk_analysis as cqk
@@ -11,7 +13,7 @@ from cqk_analysis.errors import InputError
 
 if TYPE_CHECKING:
     from cqk_analysis import Problem, Trace
-    from cqk_analysis.formats.dataset import Dataset, Reading
+    from cqk_analysis.formats.dataset import Dataset, Labels, Reading
 
 
 def read_source(
@@ -26,8 +28,7 @@ def read_source(
     """What `source` names, read for use in `arithmetic`."""
     from cqk_analysis.formats.dataset import Reading
 
-    exact = None if arithmetic.startswith("float") else True
-    content = read_content(source, Reading(c, D, exact, encoding, decimal))
+    content = read_content(source, Reading(c, D, exactness(arithmetic), encoding, decimal))
     return content if isinstance(content, cqk.Trace) else content.problem()
 
 
@@ -41,9 +42,43 @@ def read_content(source: str, reading: "Reading") -> "Dataset | Trace":
         if sys.stdin is None:
             raise InputError("standard input is closed")
         return read(Input.from_stream(sys.stdin.buffer, "standard input"), reading)
-    # os.path, because Path.is_file raises on a name that is too long.
-    is_spec = re.match(r"\w{2,}:", source) or source in cqk.instances.FAMILIES
-    if is_spec and not os.path.isfile(source):  # noqa: PTH113
+    if _is_family(source):
         dataset = Dataset.of(source, cqk.instances.from_spec(source))
         return replace(dataset, right_side=reading.right_side or dataset.right_side)
     return read(Input.from_path(source), reading)
+
+
+def exactness(*arithmetics: str) -> bool | None:
+    """Text is read exactly, however long, unless all that will use it is floats."""
+    return None if all(name.startswith("float") for name in arithmetics) else True
+
+
+def source_name(source: str) -> str:
+    """A title for `source`, which leaves out the folders of a file: a page gets passed around."""
+    if source == "-":
+        return "standard input"
+    return source if _is_family(source) else Path(source).name
+
+
+def refuse_to_overwrite(source: str, *outputs: Path | None) -> None:
+    """Keep a slip of the hand from replacing the user's data by a result."""
+    for output in filter(None, outputs):
+        with suppress(OSError):  # either may not exist
+            if output.is_file() and output.samefile(source):
+                raise InputError(f"cannot write {output}: it is the file being read")
+
+
+def note_guessed_labels(labels: "Labels | None") -> None:
+    """Say so if the labels' letters may be wrong."""
+    if labels and labels.guessed:
+        print(
+            "cqk: note: the file is not UTF-8, so its labels were read as Windows-1252: "
+            "name any other code page with --encoding",
+            file=sys.stderr,
+        )
+
+
+def _is_family(source: str) -> bool:
+    is_spec = re.match(r"[\w-]{2,}:", source) or source in cqk.instances.FAMILIES
+    # os.path, because Path.is_file raises on a name that is too long.
+    return bool(is_spec) and not os.path.isfile(source)  # noqa: PTH113

@@ -54,6 +54,10 @@ class Dataset:
     labels: Labels | None = None
     rounded: bool = False
 
+    def __post_init__(self) -> None:
+        if self.is_sensor and self.right_side:
+            raise InputError(f"{self.name} is a sensor problem, which takes neither c nor D")
+
     @classmethod
     def of(cls, name: str, problem: Problem) -> "Dataset":
         """The data of `problem`."""
@@ -72,8 +76,6 @@ class Dataset:
 
     def problem(self) -> Problem:
         """The problem (P) that the data poses."""
-        if self.is_sensor and self.right_side:
-            raise InputError(f"{self.name} is a sensor problem, which takes neither c nor D")
         if not self.is_sensor and not self.right_side:
             raise InputError(
                 f"{self.name} holds neither c nor D: give one with --c or --D (c= or D= in Python)"
@@ -87,7 +89,7 @@ class Dataset:
 
     def rounding_hides_D(self) -> bool:
         """Whether c is so near sum(w*b) that rounding the text may have changed the sign of D."""
-        if not self.rounded or self.is_sensor or "c" not in self.right_side:
+        if not self.rounded or "c" not in self.right_side:
             return False
         with np.errstate(all="ignore"):
             terms = self.weights * self.columns["b"]

@@ -18,7 +18,7 @@ PROBLEM, TRACE, SOLUTION = "cqk-problem", "cqk-trace", "cqk-solution"
 VERSIONS = {PROBLEM: 1, TRACE: 1, SOLUTION: 1}
 
 _FIRST_LINE = re.compile(r'"?# format=')
-_FIELD = re.compile(r'(?<= )(\w+)=([^\s,;"]*)')
+_FIELD = re.compile(r'(?<= )(\w+)=((?:[^\s,;"]|,(?=[0-9]))*)')  # c=1,5 must not pass for 1
 
 
 def stamp(format_name: str) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cqk_analysis.algorithms import ALGORITHMS, Counts, Options, algorithm_named
+from cqk_analysis.algorithms import Counts, Options, algorithm_named
 from cqk_analysis.arithmetic import Arithmetic
 from cqk_analysis.errors import InputError
 from cqk_analysis.formats.columns import Column, quoted, rationals
@@ -44,14 +44,9 @@ def trace_document(run: Trace) -> dict[str, Any]:
     }
 
 
-def has_events(run: Trace) -> bool:
-    """Whether the run has a log of events, and not just the state at each iteration."""
-    return ALGORITHMS[run.algorithm].logs_events and not run.counts_only
-
-
 def trace_rows(run: Trace) -> Iterator[dict[str, Any]]:
     """One row for the start and for each event; or, if none were logged, for each iteration."""
-    if has_events(run):
+    if run.logs_events and not run.counts_only:
         start = Event("start", 0, "start", 0, run.initial_tau, 1)
         for step, event in enumerate([start, *run.events], start=-1):
             yield {"step": step, **_event_fields(event)}
