@@ -15,8 +15,8 @@ from cqk_analysis.compiling import kernel
 from cqk_analysis.rationals import Number
 
 
-@kernel()
-def _scan(
+@kernel(inline=True)
+def scan(
     w: Any, b: Any, D: Number, prior: bool, J: Any, S: Any, recorder: Recorder | None
 ) -> Scanned:
     """Steps 1 to 3. The "prior" rule compares rho with tau before the addition, not after it."""
@@ -55,5 +55,5 @@ def _scan(
 def run(data: Data, options: Options) -> Outcome:
     """Run DTA literally."""
     prior, J = options.reset_rule == "prior", data.indices(len(data.b))
-    scan = partial(data.ready(_scan), data.w, data.b, data.D, prior, J)
-    return scan_then_remove(data, options, scan)
+    scanning = partial(data.ready(scan), data.w, data.b, data.D, prior, J)
+    return scan_then_remove(data, options, scanning)

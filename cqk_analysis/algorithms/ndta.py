@@ -14,8 +14,8 @@ from cqk_analysis.compiling import kernel
 from cqk_analysis.rationals import Number
 
 
-@kernel()
-def _scan(w: Any, b: Any, D: Number, S: Any, recorder: Recorder | None) -> Scanned:
+@kernel(inline=True)
+def scan(w: Any, b: Any, D: Number, S: Any, recorder: Recorder | None) -> Scanned:
     """Steps 1 and 2."""
     S[0], size, W, tau = 0, 1, w[0], first_threshold(w, b, D)
     for i in range(1, len(b)):
@@ -30,4 +30,4 @@ def _scan(w: Any, b: Any, D: Number, S: Any, recorder: Recorder | None) -> Scann
 
 def run(data: Data, options: Options) -> Outcome:
     """Run NDTA literally."""
-    return scan_then_remove(data, options, partial(data.ready(_scan), data.w, data.b, data.D))
+    return scan_then_remove(data, options, partial(data.ready(scan), data.w, data.b, data.D))

@@ -33,8 +33,8 @@ def first_threshold(w: Any, b: Any, D: Number) -> Number:
     return (w[0] * b[0] - D) / w[0]
 
 
-@kernel()
-def _remove(
+@kernel(inline=True)
+def remove(
     w: Any,
     b: Any,
     tau: Number,
@@ -98,7 +98,7 @@ def scan_then_remove(
     if options.removal_order == "reverse":
         S[:scanned] = S[:scanned][::-1]
     swap = options.removal_order == "swap"
-    tau, size, passes, examined, status = data.ready(_remove)(
+    tau, size, passes, examined, status = data.ready(remove)(
         w, b, data.scalar(tau), data.scalar(W), S, scanned, swap, sizes, thresholds, recorder
     )
     counts = Counts(additions, resets, scanned - size, passes, examined)
