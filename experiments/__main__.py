@@ -10,6 +10,7 @@ Every module directly in this folder is one experiment, and defines three functi
 after each case, and a later run skips the cases that it finds. `report.rows` holds every row with
 its case merged in; `report.table` and `report.figure` write files. An experiment that also draws
 from the rows of others names them in a tuple `NEEDS`, and reads them with `report.rows_of`.
+One that only does that has an empty plan and no `measure`.
 
     scale        sizes                                 written to
     (default)    reduced: some five minutes in all     figures/reduced/, which git ignores

@@ -32,7 +32,10 @@ def run_experiments(
     paths = {name: folder / "raw" / f"{name}.json" for name in scripts}
     if fresh:  # all at once, so that resuming cannot pick up what was to be discarded
         for name in names:
-            paths[name].unlink(missing_ok=True)
+            try:
+                paths[name].unlink(missing_ok=True)
+            except OSError as error:
+                raise InputError(f"cannot discard {paths[name]}: {error.strerror}") from error
     measured: dict[str, list[Row]] = {}
     for name, script in scripts.items():
         results, cases = Results.load(paths[name]), script.plan(scale)
