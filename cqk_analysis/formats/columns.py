@@ -15,7 +15,7 @@ from cqk_analysis.vectors import Vector, object_vector
 POSITIVE = ("w", "p")
 
 _ALIASES = {
-    **dict.fromkeys(("weight", "weights"), "w"),
+    **dict.fromkeys(("weight", "weights", "wt"), "w"),
     **dict.fromkeys(("bound", "bounds", "upper bound", "upper bounds"), "b"),
     "labels": "label",
 }

@@ -25,8 +25,9 @@ _TAIL = 4096
 
 def read_delimited(text: Input, reading: Reading) -> Dataset:
     """Read a table: by NumPy if it is clean and floats will do, and otherwise cell by cell."""
-    stamp = Stamp.of_first_line(text)
+    Stamp.of_comment(text, 1)  # a later version is refused, whatever it has made of the table
     layout = find_layout(text, reading.decimal)
+    stamp = Stamp.of_comment(text, layout.skipped)
     exactly = stamp.exactly(reading.exact)
     label_position = layout.label_position() if reading.labels else None
     clean = None
@@ -81,8 +82,10 @@ def _read_headed(
         usual = usual or len(cells)
         if len(cells) != width or usual != width:
             if any(cells[width:]) or layout.delimiter == SPACES:
+                fault = "is missing" if len(cells) < width else "has no heading"
                 raise InputError(
-                    f"{text.name}, row {number} has {len(cells)} cells, but the header has {width}"
+                    f"{text.name}, row {number}, column {min(len(cells), width) + 1} {fault}: "
+                    f"the header has {width} columns, and this row {len(cells)}"
                 )
             if len(cells) != usual and not uneven:
                 uneven = f"row {number} has {len(cells)} cells, but row {numbers[0]} has {usual}"

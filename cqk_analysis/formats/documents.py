@@ -51,7 +51,10 @@ def parse(text: Input) -> Any:
         return decoder.decode(text.lines().read())
     except json.JSONDecodeError as error:
         place = f"{text.name}, row {error.lineno}, column {error.colno}"
-        raise InputError(f"{place} is not valid JSON: {error.msg.removesuffix(' at')}") from None
+        cause = error.msg.removesuffix(" at")
+        if text.guessed:  # a second byte of Shift JIS or GBK may look like a backslash
+            cause += "; nor is it UTF-8, so try --encoding (encoding= in Python)"
+        raise InputError(f"{place} is not valid JSON: {cause}") from None
 
 
 def scalar_text(place: str, value: Any) -> str:

@@ -21,9 +21,12 @@ def headerless_columns(name: str, rows: Iterable[Row]) -> list[Column]:
     for number, cells in rows:
         width = width or len(trimmed(cells))
         if len(cells) < width or any(cells[width:]):
+            (short, shorter), (length, longer) = sorted(
+                [(len(trimmed(cells)), number), (width, numbers[0])]
+            )
             raise InputError(
-                f"{name}, row {number} has {len(trimmed(cells))} cells, "
-                f"but row {numbers[0]} has {width}"
+                f"{name}, row {shorter}, column {short + 1} is empty, "
+                f"but row {longer} has {length} cells"
             )
         numbers.append(number)
         texts += cells[:width]

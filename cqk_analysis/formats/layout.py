@@ -1,5 +1,6 @@
 """Finding the table in a text file: its header, its delimiter and its first row of data."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -13,6 +14,9 @@ from cqk_analysis.formats.rows import ONE_COLUMN, PADDING, SPACES, cells_of, is_
 
 _DELIMITERS = (",", ";", "\t", "|", SPACES)
 _LABEL_NAMES = ("label", "name", "id")
+_INDEX_NAMES = (*_LABEL_NAMES, "i", "index")
+_SPLIT_NUMBER = re.compile(r"[+-]?[0-9]++,([0-9]++)")
+_ROWS_SAMPLED = 1_000
 
 _Line = tuple[int, str]
 
@@ -54,9 +58,13 @@ def find_layout(text: Input, decimal: str | None) -> Layout:
             is_split = len(cells) > 1 or delimiter == ONE_COLUMN
             if is_split and any(cells) and all(map(is_numeral, trimmed(cells))):
                 bare = Layout(delimiter, number - 1, [], trimmed(cells))
-                return _headed([*above, (number, line)]) or _headerless(text.name, above, bare)
+                if layout := _headed(text.name, [*above, (number, line)]):
+                    return layout
+                _require_title_above(text.name, above, bare)
+                _require_separating_commas(text, bare)
+                return bare
         above.append((number, line))
-    if layout := _headed(above):
+    if layout := _headed(text.name, above):
         return layout
     if number > limits.MAX_LINES_ABOVE_DATA:
         raise InputError(
@@ -65,7 +73,7 @@ def find_layout(text: Input, decimal: str | None) -> Layout:
         )
     if not above:
         raise InputError(f"{text.name} is empty")
-    number, line = max(above[:20], key=lambda row: len(_widest(row[1])))
+    number, line = max(above[:20], key=lambda row: (not is_comment(row[1]), len(_widest(row[1]))))
     require_data_names(f"{text.name}, row {number}", _widest(line.lstrip(" #%")), "column")
     raise InputError(f"{text.name} has no rows of numbers under its header")
 
@@ -75,7 +83,7 @@ def _widest(line: str) -> list[str]:
     return cells if len(cells) > 1 else cells_of(line, SPACES)
 
 
-def _headed(lines: list[_Line]) -> Layout | None:
+def _headed(name: str, lines: list[_Line]) -> Layout | None:
     """The first header with numbers under it, or failing that the last that is not prose."""
     fallback = None
     for place, (number, line) in enumerate(lines[:-1], start=1):
@@ -85,6 +93,7 @@ def _headed(lines: list[_Line]) -> Layout | None:
             wanted = map(names.index, data_names(names))
             fits = len(row) == len(names) if layout.delimiter == SPACES else len(row) <= len(names)
             if fits and all(k < len(row) and is_numeral(row[k]) for k in wanted):
+                _require_no_title(name, line, layout)
                 return layout
             is_prose = layout.delimiter == SPACES and len(names) > len(row) + 1
             if not is_prose and not is_comment(line):
@@ -97,6 +106,8 @@ def _candidates(number: int, line: str, below: str) -> Iterator[Layout]:
     commented = is_comment(line) and line.lstrip()[1:2] not in _DELIMITERS[:-1]
     for delimiter in (*_DELIMITERS, ONE_COLUMN):
         headings = cells_of(line.lstrip(" #%") if commented else line, delimiter)
+        if delimiter == SPACES and headings[0].endswith(":"):  # Octave writes "# name: b"
+            return
         if (len(headings) > 1 or delimiter == ONE_COLUMN) and data_names(map(canonical, headings)):
             # numpy.savetxt leaves the header as it was typed, whatever the delimiter.
             for used in (delimiter, *_DELIMITERS) if commented else (delimiter,):
@@ -104,11 +115,40 @@ def _candidates(number: int, line: str, below: str) -> Iterator[Layout]:
             return
 
 
-def _headerless(name: str, above: list[_Line], layout: Layout) -> Layout:
+def _require_no_title(name: str, line: str, layout: Layout) -> None:
+    """Above two columns of numbers, "Plan B" may be a header, or a title for w and b."""
+    others = [heading for heading in map(canonical, layout.headings) if heading != "b"]
+    is_two_words = len(layout.headings) == 2 and " ".join(layout.headings) in line
+    is_known = len(others) != 1 or others[0] in ("w", *_INDEX_NAMES)
+    if is_two_words and not is_known and all(map(is_numeral, layout.first_row)):
+        raise InputError(
+            f"{name}, row {layout.skipped} is {quoted(line.strip())}, which may be a title or a "
+            "header: write 'w b', or 'id b' for unit weights"
+        )
+
+
+def _require_separating_commas(text: Input, layout: Layout) -> None:
+    """Refuse headerless pairs that look like single numbers: all like "1,234", or one "1,05"."""
+    if layout.delimiter != ",":
+        return
+    lines = islice(text.lines(), layout.skipped, layout.skipped + _ROWS_SAMPLED)
+    matches = [_SPLIT_NUMBER.fullmatch(line.strip()) for line in lines if line.strip()]
+    ends = [match[1] for match in matches if match]
+    has_leading_zero = any(len(end) > 1 and end.startswith("0") for end in ends)
+    if len(ends) == len(matches) and (has_leading_zero or set(map(len, ends)) == {3}):
+        shown = quoted(",".join(layout.first_row))
+        raise InputError(
+            f"{text.name}, row {layout.skipped + 1}, column 1 is {shown}, "
+            "which may be one number or two: add the header 'b' or 'w,b'"
+        )
+
+
+def _require_title_above(name: str, above: list[_Line], layout: Layout) -> None:
     """Make sure that the line above the numbers is a title, and no broken row or strange header."""
     for number, line in [row for row in above if not is_comment(row[1])][-1:]:
         cells = cells_of(line, layout.delimiter)
         is_as_wide = len(layout.first_row) in (len(cells), len(trimmed(cells)))
+        is_padded = len(cells) > 1 == len(trimmed(cells))  # as a spreadsheet saves a title
         is_set_apart = layout.delimiter in (SPACES, ONE_COLUMN) and number < layout.skipped
         looks_like_data = is_as_wide and not is_set_apart and any(map(is_numeral, cells))
         if looks_like_data or cells[0].lstrip("+-.")[:1].isdigit():
@@ -117,6 +157,9 @@ def _headerless(name: str, above: list[_Line], layout: Layout) -> Layout:
             )
             cause = f"{quoted(cell)}, which is not a number" if cell else "empty"
             raise InputError(f"{name}, row {number}, column {column} is {cause}")
-        if is_as_wide and not is_set_apart:
-            require_data_names(f"{name}, row {number}", cells, "column")
-    return layout
+        is_title = is_padded and (number < layout.skipped or " " in cells[0] or cells[0] == "sep=")
+        if is_as_wide and not is_set_apart and not is_title:
+            try:
+                require_data_names(f"{name}, row {number}", cells, "column")
+            except InputError as error:
+                raise InputError(f"{error} (if that is a title, begin it with #)") from None

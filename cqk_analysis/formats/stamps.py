@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 from cqk_analysis.errors import InputError
@@ -90,10 +91,10 @@ class Stamp:
         return cls(is_ours, floats, right_side)
 
     @classmethod
-    def of_first_line(cls, text: Input) -> "Stamp":
+    def of_comment(cls, text: Input, lines_above_data: int) -> "Stamp":
         """From the comment that `first_line` wrote, if it is there."""
-        line = next(filter(str.strip, text.lines()), "")
-        if not _FIRST_LINE.match(line):
+        line = next(filter(_FIRST_LINE.match, islice(text.lines(), lines_above_data)), None)
+        if line is None:
             return cls()
         fields: dict[str, Any] = dict(_FIELD.findall(line))
         return cls.of_fields(text.name, {**fields, "float64": fields.get("float64", "").split("+")})
