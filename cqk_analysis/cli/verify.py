@@ -31,6 +31,8 @@ def verify(
     removal_order: options.RemovalOrder = "insertion",
     c: options.GivenC = None,
     D: options.GivenD = None,
+    encoding: options.Encoding = None,
+    decimal: options.Decimal = None,
     details: Annotated[
         bool, Option("--details", help="Print every hypothesis and comparison.")
     ] = False,
@@ -47,7 +49,7 @@ def verify(
     from cqk_analysis.formats.reports import report_document
 
     with progress("verifying"):
-        run = read_source(source, c, D, arithmetic)
+        run = read_source(source, c, D, arithmetic, encoding=encoding, decimal=decimal)
         if isinstance(run, cqk.Problem):
             run = cqk.trace(run, algorithm, arithmetic, reset_rule, removal_order)
         else:

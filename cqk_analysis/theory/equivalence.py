@@ -3,6 +3,7 @@
 Those problems are the ones that `to_projection` and `from_sensor` pose, so they are checked too.
 """
 
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -15,6 +16,23 @@ from cqk_analysis.theory.evidence import Evidence
 from cqk_analysis.theory.report import Check, Comparison, Hypothesis, no_exceptions, until_unmet
 from cqk_analysis.vectors import Vector
 
+_RADIUS = "projection: sum(z) = a"
+
+
+@dataclass(frozen=True)
+class _Support:
+    """The final S, and what the elements outside it come to.
+
+    Those have z = 0 whatever the run did, so each adds its w * b**2 to every form of the
+    objective, and only their greatest b bears on optimality.
+    """
+
+    w: Vector
+    b: Vector
+    z: Vector
+    outside: Rational
+    objective: Rational
+
 
 def check_equivalence(evidence: Evidence) -> Check:
     """Both changes of variables keep feasibility, optimality and the objective value."""
@@ -25,56 +43,50 @@ def check_equivalence(evidence: Evidence) -> Check:
     )
     if not hypotheses[-1].met:
         return check(hypotheses)
-    w, b, S = evidence.w, evidence.b, evidence.in_support
-    z = w[S] * (b[S] - evidence.tau)  # on the final S; it is 0 elsewhere
-    objective = evidence.tau**2 * w[S].sum() + (w[~S] * b[~S]).dot(b[~S])
-    return check(
-        hypotheses, [*_projection(evidence, z, objective), *_sensor(evidence, z / D, objective)]
-    )
+    w, b, S, tau = evidence.w, evidence.b, evidence.in_support, evidence.tau
+    if not S.any():
+        return check(hypotheses, [Comparison(_RADIUS, 0, "=", D, evidence.sum_tolerance)])
+    outside = w[~S].dot(b[~S] ** 2)
+    support = _Support(w[S], b[S], w[S] * (b[S] - tau), outside, outside + tau**2 * w[S].sum())
+    return check(hypotheses, [*_projection(evidence, support), *_sensor(evidence, support)])
 
 
-def _projection(evidence: Evidence, z: Vector, objective: Rational) -> list[Comparison]:
+def _projection(evidence: Evidence, S: _Support) -> list[Comparison]:
     """Minimise sum(metric * (z - y)**2) / 2 over z >= 0 with sum(z) = a."""
-    S = evidence.in_support
-    y, metric, a = to_projection(Problem(evidence.w, evidence.b, D=evidence.data.D))
-    shortfall = y.copy()
-    shortfall[S] -= z
-    descent = metric * shortfall  # minus the gradient
-    doubled = descent.dot(shortfall)
-    comparisons = [
-        Comparison("projection: sum(z) = a", z.sum(), "=", a, evidence.sum_tolerance),
-        Comparison("projection: twice its objective = sum(w*x^2)", doubled, "=", objective),
+    y, metric, a = to_projection(Problem(S.w, S.b, D=evidence.data.D))
+    shortfall = y - S.z
+    descent = metric * shortfall  # minus the gradient, which is b where z = 0
+    steepest = evidence.b[~evidence.in_support].max(initial=descent.max())
+    doubled = S.outside + descent.dot(shortfall)
+    return [
+        Comparison(_RADIUS, S.z.sum(), "=", a, evidence.sum_tolerance),
+        Comparison("projection: twice its objective = sum(w*x^2)", doubled, "=", S.objective),
+        Comparison("projection: 0 <= min(z)", 0, "<=", S.z.min(), evidence.sum_tolerance),
+        Comparison(
+            "projection: the gradient is least where z > 0",
+            steepest,
+            "=",
+            descent.min(),
+            evidence.tau_tolerance,
+        ),
     ]
-    if len(z):
-        i = np.argmin(z)
-        comparisons += [
-            Comparison("projection: 0 <= min(z)", 0, "<=", z[i], evidence.sum_tolerance),
-            Comparison(
-                "projection: the gradient is least where z > 0",
-                descent.max(),
-                "=",
-                descent[S].min(),
-                evidence.tau_tolerance,
-            ),
-        ]
-    return comparisons
 
 
-def _sensor(evidence: Evidence, z: Vector, objective: Rational) -> list[Comparison]:
+def _sensor(evidence: Evidence, S: _Support) -> list[Comparison]:
     """Minimise sum(p * z**2 + q * z) over the unit simplex.
 
     Dividing w and c by D changes no x and makes D = 1, which is CSP with p = D / 2w and q = -b.
     """
-    w, b, D, S = evidence.w, evidence.b, evidence.data.D, evidence.in_support
-    p, q = D / 2 / w, -b
+    D = evidence.data.D
+    p, q, z = D / 2 / S.w, -S.b, S.z / D
     posed = from_sensor(p, q)
-    differing = np.flatnonzero((posed.w * D != w) | (posed.b != b))
-    cost = (p[S] * z + q[S]).dot(z)
-    constant = (q / p).dot(q) / 2
+    differing = np.flatnonzero(evidence.in_support)[(posed.w * D != S.w) | (posed.b != S.b)]
+    cost = (p * z + q).dot(z)
+    constant = S.outside / D + (q / p).dot(q) / 2
     return [
         no_exceptions("CSP poses the same (P)", [f"element {i}" for i in differing]),
         Comparison("CSP: sum(z) = 1", z.sum(), "=", posed.D, evidence.sum_tolerance / D),
         Comparison(
-            "CSP: 2 cost + sum(q^2/2p) = sum(w*x^2)/D", 2 * cost + constant, "=", objective / D
+            "CSP: 2 cost + sum(q^2/2p) = sum(w*x^2)/D", 2 * cost + constant, "=", S.objective / D
         ),
     ]

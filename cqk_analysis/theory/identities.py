@@ -33,13 +33,13 @@ _IDENTITIES = {
         "projection: sum(z) = a if and only if sum(w*x) = c": f"{_PROJECTED} = w*b - w*x",
         "projection: z gives x back, so z >= 0 if and only if x <= b": f"b - {_PROJECTED}/w = x",
         "CSP: the objectives agree": f"{_PLACED}**2/(2*p) = 2*(p*z**2 + q*z) + q**2/(2*p)",
-        "CSP: sum(w*x) = c if and only if sum(z) = 1": f"{_PLACED}/(2*p) = -q/(2*p) - z",
+        "CSP: sum(w*x) = c if and only if sum(z) = 1": f"{_PLACED}/(2*p) = -(q/(2*p) + z)",
         "CSP: x gives z back, so x <= b if and only if z >= 0": f"(-q - {_PLACED})/(2*p) = z",
     },
     # A rule resets when its left side is at least 0, and W/(W + w) is positive.
     "reset rules": {
         "prior resets if and only if b - mean(b) >= D*(1/w - 1/W)": (
-            f"{_RHO} - {_TAU} = b - T/W - D*(1/w - 1/W)"
+            f"{_RHO} - {_TAU} = b - T/W - (D/w - D/W)"
         ),
         "updated resets if and only if rho >= mean(b)": (
             f"{_RHO} - {_ADDED.replace('tau', _TAU)} = W*({_RHO} - T/W)/(W + w)"

@@ -13,6 +13,8 @@ from cqk_analysis.rationals import Rational, as_typed
 from cqk_analysis.theory.evidence import Evidence, extremes
 from cqk_analysis.theory.report import Check, Comparison, Hypothesis, until_unmet
 
+_SECOND_CLAIM = "n > N0 gives b_max - b_min < D*eta"
+
 
 @dataclass(frozen=True)
 class ResetConstants:
@@ -81,6 +83,9 @@ def check_no_reset(evidence: Evidence) -> Check:
     found = f"{abbreviate(spread, 12)} against {abbreviate(limit, 12)}"
     if doubt:
         found += f" less a tolerance of {abbreviate(doubt, 9)}"
+    is_long = constants.n0 is not None and evidence.n > constants.n0
+    if is_long and spread >= paper_limit:  # the second claim has failed, not a hypothesis
+        return check(hypotheses, [Comparison(_SECOND_CLAIM, spread, "<", paper_limit)], values)
     hypotheses.append(Hypothesis(f"b_max - b_min < {name}", spread + doubt < limit, found))
     if not hypotheses[-1].met:
         return check(hypotheses, values=values)
@@ -96,8 +101,6 @@ def check_no_reset(evidence: Evidence) -> Check:
         )
     if is_updated:
         comparisons.append(Comparison("resets = 0 under the updated rule", len(steps), "=", 0))
-    if constants.n0 is not None and evidence.n > constants.n0:
-        comparisons.append(
-            Comparison("n > N0 gives b_max - b_min < D*eta", spread, "<", paper_limit)
-        )
+    if is_long:
+        comparisons.append(Comparison(_SECOND_CLAIM, spread, "<", paper_limit))
     return check(hypotheses, comparisons, values)

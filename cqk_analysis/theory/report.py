@@ -72,7 +72,10 @@ class Comparison:
     def sides(self) -> str:
         """The two sides, shortened, around the relation that they turned out to have."""
         relation = self.relation if self.holds else _NEGATIONS[self.relation]
-        return f"{abbreviate(self.left, 12)} {relation} {abbreviate(self.right, 12)}"
+        left, right = abbreviate(self.left, 12), abbreviate(self.right, 12)
+        if left == right and self.left != self.right and not self.holds:
+            right += f", off by {abbreviate(abs(self.left - self.right), 10)}"
+        return f"{left} {relation} {right}"
 
     def __str__(self) -> str:
         text = f"{self.claim}: {self.sides}"

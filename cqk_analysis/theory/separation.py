@@ -5,10 +5,13 @@ from dataclasses import asdict, dataclass
 from functools import partial
 from itertools import zip_longest
 
+from gmpy2 import mpz
+
 from cqk_analysis.algorithms import Counts
 from cqk_analysis.algorithms.recorder import ADDED, RECALLED, REMOVED, RESET
-from cqk_analysis.instances import corollary1, corollary1_counts, example1, example1_counts
-from cqk_analysis.problem import ExactData, Problem
+from cqk_analysis.arithmetic import Arithmetic
+from cqk_analysis.instances import corollary1_counts, example1, example1_counts
+from cqk_analysis.problem import ExactData
 from cqk_analysis.rationals import Rational, exact
 from cqk_analysis.theory.evidence import Evidence
 from cqk_analysis.theory.report import Check, Comparison, Hypothesis, no_exceptions, until_unmet
@@ -47,6 +50,10 @@ def check_separation(evidence: Evidence) -> Check:
     if predicted.counts.resets and predicted.counts.additions:  # or the two rules act alike
         rule = run.reset_rule
         options.append(Hypothesis("the updated reset rule", rule == "updated", rule))
+    if not evidence.is_exact:  # or the run never saw the instance
+        merged = _merged_by_rounding(evidence)
+        found = f"{run.arithmetic} loses {merged:,}" if merged else ""
+        options.append(Hypothesis("distinct b that stay distinct when rounded", not merged, found))
     hypotheses = until_unmet(*hypotheses, *options)
     check = partial(Check, "separation", predicted.theorem, hypotheses, values=predicted.values)
     if not hypotheses[-1].met:
@@ -65,22 +72,34 @@ def check_separation(evidence: Evidence) -> Check:
 
 def _predict(data: ExactData, algorithm: str) -> _Prediction | None:
     b, n = data.b, len(data.b)
-    if n < 4 or data.D != 1 or b[1] != 1:
+    if n < 4 or data.D != 1 or b[1] != 1 or data.w.count(1) != n:
         return None
+    if _has_factorial_gaps([*b[2:], b[0]]):
+        return _corollary1(n, algorithm)
     try:
-        if b[2:4] == [-1, -3] and b[0] < b[-1] and _same(corollary1(n), data):
-            return _corollary1(n, algorithm)
         m1 = b.index(exact("7/2")) - 1
         epsilon = 3 - b[m1 + 3]
-        if _same(example1(m1, n - m1, epsilon), data):
+        if example1(m1, n - m1, epsilon).b.tolist() == b:
             return _example1(m1, n - m1, epsilon, algorithm)
     except (ValueError, IndexError):  # no member of the family has this shape
         pass
     return None
 
 
-def _same(member: Problem, data: ExactData) -> bool:
-    return (member.b.tolist(), member.w.tolist()) == (data.b, data.w)
+def _has_factorial_gaps(values: list[Rational]) -> bool:
+    """Whether these are Corollary 1's -C_1, -C_2, ..., where C_k = 1! + 2! + ... + k!."""
+    due, factorial = mpz(0), mpz(1)
+    for k, value in enumerate(values, start=1):
+        factorial *= k
+        due -= factorial
+        if value != due:
+            return False
+    return True
+
+
+def _merged_by_rounding(evidence: Evidence) -> int:
+    rounded = Arithmetic.named(evidence.run.arithmetic).vector(evidence.run.problem.b)
+    return len(set(evidence.data.b)) - len(set(rounded))
 
 
 def _corollary1(n: int, algorithm: str) -> _Prediction:

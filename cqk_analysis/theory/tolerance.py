@@ -29,7 +29,8 @@ class Tolerance:
         """The tolerance for a run of `bits` bits on `data`."""
         if bits is None:
             return cls()
-        size = data.D + sum(data.w) * max(max(data.b), -min(data.b))
+        # A light element starts tau near -D / w, and a heavy one then multiplies its error.
+        size = data.D * max(data.w) / min(data.w) + sum(data.w) * max(max(data.b), -min(data.b))
         rounding = _ROUNDINGS_PER_ELEMENT * len(data.b) * size * mpq(2) ** -bits
         return cls(rounding, mpq(2) ** -min(bits // 3, _MOST_BITS_ASKED))
 
