@@ -1,11 +1,22 @@
-"""Figures. Each takes and returns matplotlib Axes, and none calls `show()`."""
+"""Figures. Each takes and returns matplotlib Axes, and none calls `show()`. `viewer` gives HTML."""
 
-from cqk_analysis.plot.growth import *  # noqa: F403
+from cqk_analysis.plot.growth import growth
 from cqk_analysis.plot.operations import trace
 from cqk_analysis.plot.saving import save
 from cqk_analysis.plot.steps import step_counts
-from cqk_analysis.plot.theorems import *  # noqa: F403
-from cqk_analysis.plot.viewer import *  # noqa: F403
-from cqk_analysis.plot.worst_cases import *  # noqa: F403
+from cqk_analysis.plot.theorems import gap_bounds, precision, regimes, reset_region
+from cqk_analysis.plot.viewer import viewer
+from cqk_analysis.plot.worst_cases import worst_cases
 
-__all__ = ["save", "step_counts", "trace"]
+__all__ = [
+    "gap_bounds",
+    "growth",
+    "precision",
+    "regimes",
+    "reset_region",
+    "save",
+    "step_counts",
+    "trace",
+    "viewer",
+    "worst_cases",
+]

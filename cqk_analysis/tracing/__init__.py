@@ -1,7 +1,25 @@
-"""Running an algorithm literally and looking at what it did."""
+"""Running an algorithm literally and looking at what it did, once or over a sweep."""
 
 from cqk_analysis.tracing.compare import Divergence, bits_needed, first_divergence
 from cqk_analysis.tracing.events import Event, EventLog
+from cqk_analysis.tracing.growth import Polynomial, PowerLaw, fit_growth
 from cqk_analysis.tracing.run import Trace, trace
+from cqk_analysis.tracing.series import Series, Sweep
+from cqk_analysis.tracing.sweeps import SweepInterrupted, sweep
 
-__all__ = ["Divergence", "Event", "EventLog", "Trace", "bits_needed", "first_divergence", "trace"]
+__all__ = [
+    "Divergence",
+    "Event",
+    "EventLog",
+    "Polynomial",
+    "PowerLaw",
+    "Series",
+    "Sweep",
+    "SweepInterrupted",
+    "Trace",
+    "bits_needed",
+    "first_divergence",
+    "fit_growth",
+    "sweep",
+    "trace",
+]
