@@ -5,18 +5,19 @@ import math
 import cqk_analysis as cqk
 from experiments.harness import Case, Report, Row, Scale
 
-_TITLES = {"single": "one removal a pass", "corollary1": "Corollary 1's schedule"}
+# In both schedules all but one element leave, so all n are in the first active set.
+_TITLES = {"ndta-worst": "one removal a pass", "corollary1": "Corollary 1's schedule"}
 
 
 def plan(scale: Scale) -> list[Case]:
-    """Two schedules of NDTA, at each size."""
-    sizes = scale.pick(reduced=range(6, 19, 4), committed=range(6, 41, 2), full=range(6, 61, 2))
+    """The schedules of NDTA on two families, at each size."""
+    sizes = scale.pick(reduced=range(6, 19, 4), committed=range(6, 43, 4), full=range(6, 63, 4))
     return [{"schedule": schedule, "n": n} for schedule in _TITLES for n in sizes]
 
 
 def measure(schedule: str, n: int) -> list[Row]:
     """log10 of the bound, and of the ratio for a family and for the best instance like it."""
-    family = cqk.instances.corollary1(n) if schedule == "corollary1" else cqk.instances.dta_worst(n)
+    family = cqk.instances.family_named(schedule).of_size(n)
     run = cqk.trace(family, "ndta")
     removals = [
         [event.index for event in run.events if event.pass_number == number]
@@ -49,10 +50,9 @@ def draw(report: Report) -> None:
         rows = [row for row in report.rows if row["schedule"] == schedule]
         n = [row["n"] for row in rows]
         top.plot(n, [row["bound"] for row in rows], "k--", label="Theorem 8's bound")
-        family = "corollary1" if schedule == "corollary1" else "dta-worst"
         for key, label, style in (
             ("widest", "widest instance, by realize", "C0o-"),
-            ("family", f"the family {family}", "C1s-"),
+            ("family", f"the family {schedule}", "C1s-"),
         ):
             top.plot(n, [row[key] for row in rows], style, label=label, ms=3, lw=1)
             bottom.plot(n, [row["bound"] - row[key] for row in rows], style, ms=3, lw=1)

@@ -1,0 +1,103 @@
+from fractions import Fraction
+
+import pytest
+
+import cqk_analysis as cqk
+from cqk_analysis.adversary import counterexample
+from tests.adversary import written
+from tests.oracle import fraction, oracle_tau
+
+
+def tau_of(function, problem):
+    return function(list(map(fraction, problem.w)), list(map(fraction, problem.b)), Fraction(1))
+
+
+@pytest.mark.parametrize("w", [[1] * 5, [3, 1, "1/2", 7, 2]])
+@pytest.mark.parametrize("algorithm", ["dta", "ndta"])
+def test_theorems_4_and_6(algorithm, w):
+    for n in range(1, 6):
+        assert counterexample(algorithm, n, w[:n]) is None
+
+
+@pytest.mark.parametrize("order", ["reverse", "swap"])
+def test_theorem_4_with_the_other_options(order):
+    assert counterexample("dta", 4, [1, 4, 2, 9], reset_rule="prior", removal_order=order) is None
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        written.michelot,
+        written.michelot_over_all,
+        written.michelot_in_place,
+        written.ndta,
+        written.ndta_backwards,
+        written.ndta_swapping,
+        written.by_sorting,
+        written.by_heap,
+        written.newton,
+    ],
+)
+def test_right_functions_have_none(function):
+    assert counterexample(function, 3, [3, 1, 7]) is None
+
+
+@pytest.mark.parametrize(("passes", "n"), [(1, 3), (1, 5), (3, 5), (10, 30)])
+def test_stopping_early_is_caught(passes, n):
+    function = written.ndta_cut_short(passes)
+    problem = counterexample(function, n)
+    assert problem.n == n
+    assert tau_of(function, problem) != oracle_tau(problem)
+
+
+def test_stopping_is_not_early_when_n_is_small():
+    assert counterexample(written.ndta_cut_short(3), 4) is None
+
+
+def test_a_fault_at_one_point_is_found():
+    def needle(w, b, D):
+        is_needle = 7 * b[0] == 1234 and b[1] + b[0] == -5
+        return written.michelot(w, b, D) + (Fraction(1, 10**40) if is_needle else 0)
+
+    assert list(counterexample(needle, 2).b) == [Fraction(1234, 7), Fraction(-1269, 7)]
+
+
+def test_an_input_that_raises_is_a_counterexample():
+    def divides(w, b, D):
+        return written.michelot(w, b, D) + 0 // len([v for v in b if v != 77])
+
+    assert list(counterexample(divides, 2).b) == [77, 77]
+    with pytest.raises(cqk.InputError, match=r"line \d+ .*ZeroDivisionError.*b = \[77, 77\]"):
+        cqk.adversary.worst_case(divides, 2)
+
+
+def test_ignoring_the_weights_is_caught_only_with_unequal_ones():
+    def unweighted(w, b, D):
+        return written.michelot([1] * len(b), b, D)
+
+    assert counterexample(unweighted, 3) is None
+    assert counterexample(unweighted, 3, [1, 2, 1]) is not None
+
+
+def test_a_tolerance_is_a_fault():
+    def tolerant(w, b, D):
+        tau = (sum(b) - D) / 2
+        return max(b) - D if min(b) < tau - 1e-12 else tau
+
+    problem = counterexample(tolerant, 2)
+    assert 0 < abs(problem.b[0] - problem.b[1]) - 1 <= Fraction(2, 10**12)
+
+
+@pytest.mark.parametrize("value", [None, 0, float("nan"), float("-inf")])
+def test_a_tau_that_ignores_b_is_wrong(value):
+    assert counterexample(lambda w, b, D: value, 2) is not None
+
+
+def test_returning_x_is_refused():
+    with pytest.raises(cqk.InputError, match="must return the number tau, not list"):
+        counterexample(lambda w, b, D: b, 2)
+
+
+def test_running_out_of_time_is_not_none():
+    with pytest.raises(cqk.SolveError, match="time ran out"):
+        counterexample(written.michelot, 20, time_limit=0.3)

@@ -1,0 +1,87 @@
+import json
+
+import pytest
+
+import cqk_analysis as cqk
+
+SOURCE = """
+import itertools
+
+calls = itertools.count()
+
+def lowest(w, b, D):
+    print("thinking")
+    return min(b)
+
+def squares(w, b, D):
+    return b[0] * b[0]
+
+def interrupted(w, b, D):
+    if next(calls) == 50:
+        raise KeyboardInterrupt
+    return sorted(b)[0]
+"""
+
+
+@pytest.fixture(autouse=True)
+def _in_a_folder_with_a_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine.py").write_text(SOURCE)
+    (tmp_path / "broken.py").write_text("def f(:\n")
+    (tmp_path / "failing.py").write_text("x = 1\nimport no_such_module\n")
+
+
+def test_a_table_a_file_and_a_plot(cli, tmp_path):
+    status, out, _ = cli("worst-case", "dta", "--n", "2..4", "--out", "p.json", "--plot", "p.png")
+    assert status == 0
+    assert ["4", "9", "yes"] in [line.split() for line in out.splitlines()]
+    assert cqk.trace(cqk.load("p.json"), "dta").counts.examined == 9
+    assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_json_is_not_mixed_with_what_the_function_prints(cli):
+    status, out, err = cli("worst-case", "mine.py:lowest", "--n", 3, "--w", "1,2,7/2", "--json")
+    found = json.loads(out)
+    assert (status, found["cost"], found["exhaustive"]) == (0, 2, True)
+    assert found["w"] == ["1", "2", "7/2"]
+    assert "thinking" in err
+
+
+def test_a_counterexample_exits_1_and_a_proof_0(cli):
+    status, out, _ = cli("worst-case", "mine.py:lowest", "-n", 2, "--counterexample", "--json")
+    found = json.loads(out)["counterexample"]
+    problem = cqk.Problem(found["w"], found["b"], D=found["D"])
+    assert status == 1
+    assert str(cqk.trace(problem).tau) == found["tau"] != str(min(problem.b))
+    status, out, _ = cli("worst-case", "ndta", "--n", "2,3", "--counterexample")
+    assert (status, out.count("right on every b")) == (0, 2)
+
+
+def test_ctrl_c_still_prints_and_saves(cli):
+    status, out, _ = cli("worst-case", "mine.py:interrupted", "--n", "9,10", "--out", "p.json")
+    assert (status, cqk.load("p.json").n) == (130, 9)
+    assert "no" in out.split()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("mine.py:squares --n 3", "mine.py, line 11"),
+        ("mine.py:absent --n 3", "defines no function absent"),
+        ("mine.py --n 3", "my_file.py:my_function"),
+        ("absent.py:f --n 3", "cannot read absent.py"),
+        ("broken.py:f --n 3", "broken.py, line 1"),
+        ("failing.py:f --n 3", "failing.py, line 2"),
+        ("dta --n six", "--n"),
+        ("dta --n 5..3", "--n"),
+        ("dta --n 2..99999999999", "at most 200"),
+        ("dta --n 2,3 --w 1,2", "w has 2 entries"),
+        ("dta --n 99 --plot p.gif", ".png"),
+        ("dta --n 99 --out p.gif", "p.gif"),
+        ("dta --n 3 --plot p.png --counterexample", "--plot"),
+    ],
+)
+def test_bad_input_gets_one_line(cli, arguments, cause):
+    status, out, err = cli("worst-case", *arguments.split())
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert cause in err

@@ -1,0 +1,22 @@
+import pytest
+
+import cqk_analysis as cqk
+from cqk_analysis.adversary import WorstCase
+
+
+def test_unproved_costs_are_hollow_and_labels_stay_text(tmp_path):
+    results = [
+        WorstCase("_f$x^$", cqk.instances.ndta_worst(n), cost, exhaustive=n < 9)
+        for n, cost in ((9, 40), (3, 6))
+    ]
+    ax = cqk.plot.worst_cases(results)
+    line, hollow = ax.lines[:2]
+    assert line.get_xydata().tolist() == [[3, 6], [9, 40]]
+    assert (hollow.get_xydata().tolist(), hollow.get_markerfacecolor()) == ([[9, 40]], "white")
+    assert ax.get_legend().get_texts()[0].get_text() == r"_f\$x^\$"
+    cqk.plot.save(ax, tmp_path / "p.png", close=True)
+
+
+def test_nothing_to_plot():
+    with pytest.raises(cqk.InputError, match="no worst cases"):
+        cqk.plot.worst_cases([])
