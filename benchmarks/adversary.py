@@ -42,6 +42,7 @@ class DepthFirst:
     def __init__(self, name: str, n: int) -> None:
         self._subject, self._n = BuiltIn(name, Options()), n
         self._solver, self._b = z3.SimpleSolver(), z3.RealVector("b", n)
+        self._solver.set("arith.solver", 2)  # as the adversary's
         self._terms: dict[Constraint, Any] = {}
         self._taken: list[tuple[bool, Constraint | None]] = []  # with the way still to be taken
         self._position = 0

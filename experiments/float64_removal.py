@@ -1,7 +1,7 @@
-"""The longest removal phases that NDTA goes through in float64, on float64 data.
+"""The longest removal phases that DTA and NDTA go through in float64, on float64 data.
 
 A phase counts only if the compiled float64 run takes every decision that the exact run takes on
-the same data. docs/adversary.md explains the two constructions.
+the same data. docs/families.md explains the two constructions.
 """
 
 import math
@@ -16,21 +16,21 @@ _TRIES = 40
 
 
 def steered(n: int) -> Iterator[cqk.Problem]:
-    """Unit weights: Corollary 1's schedule, spread over the whole range of exponents.
+    """Unit weights: the schedule of `dta_worst`, spread over the whole range of exponents.
 
-    b[0] is so low that the scan rounds nearly all the rest away. Its removal leaves tau at some
-    units of its last place, and each later b is then chosen from the rounded tau, to cancel it down
-    to a new value. What the removal leaves is known only afterwards, so b[0] is drawn many times.
+    D is so large that the scan rounds the other b away, and the last addition cancels tau down to
+    some units of its last place. Each b is then chosen from the rounded tau, to cancel it down to a
+    new value. What the scan leaves is known only afterwards, so D is drawn many times.
     """
     draw = random.Random(n).uniform
     for _ in range(_TRIES):
-        first = -draw(0.5, 1) * 2.0**1023
-        tau, rest = -math.ulp(first / n), []
-        for W in range(n - 2, 0, -1):  # the size of S after the removal
-            target = tau / (W + 0.01) if W > 1 else 0.0
-            rest.append(tau + W * (tau - target))
-            tau += (tau - rest[-1]) / W
-        yield cqk.Problem([1.0] * n, [first, _TINIEST, *rest[::-1]], D=_TINIEST)
+        D = draw(0.5, 1) * 2.0**1023
+        tau, ladder = -math.ulp(D / 2 / (n - 1)), []
+        for W in range(n - 1, 1, -1):  # the size of S after the removal
+            target = tau / (W + 0.01) if W > 2 else 0.0
+            ladder.append(tau + W * (tau - target))
+            tau += (tau - ladder[-1]) / W
+        yield cqk.Problem([1.0] * n, [*ladder[::-1], D / 2, D / 2], D=D)
 
 
 def doubling(n: int) -> Iterator[cqk.Problem]:
@@ -58,6 +58,7 @@ def rounded(family: str) -> Callable[[int], Iterator[cqk.Problem]]:
 _CONSTRUCTIONS: dict[str, tuple[str, Callable[[int], Iterable[cqk.Problem]], range]] = {
     "corollary1, rounded": ("unit", rounded("corollary1"), range(60, 3, -1)),
     "ndta-worst, rounded": ("unit", rounded("ndta-worst"), range(60, 3, -1)),
+    "dta-worst, rounded": ("unit", rounded("dta-worst"), range(60, 3, -1)),
     "steered": ("unit", steered, range(310, 3, -1)),
     "growing-weights, rounded": ("free", rounded("growing-weights"), range(60, 3, -1)),
     "doubling": ("free", doubling, range(2100, 3, -1)),
@@ -70,20 +71,28 @@ def plan(scale: Scale) -> list[Case]:
 
 
 def measure(construction: str) -> list[Row]:
-    """The largest member that takes about n passes, in float64 and exactly alike."""
+    """The largest member that takes about n passes, in float64 and exactly alike, and DTA on it."""
     weights, members, sizes = _CONSTRUCTIONS[construction]
     for n in sizes:
         for problem in members(n):
             run = cqk.trace(problem, "ndta", "float64")
-            if run.counts.passes < n - 1 or run.breakdown:
-                continue
-            if cqk.first_divergence(cqk.trace(problem, "ndta", "exact"), run) is None:
-                counts = {"passes": run.counts.passes, "examined": run.counts.examined}
+            if run.counts.passes >= n - 1 and _is_faithful(problem, "ndta"):
+                dta = cqk.trace(problem, "dta", "float64")
+                counts = {
+                    "NDTA passes": run.counts.passes,
+                    "NDTA examined": run.counts.examined,
+                    "DTA passes": dta.counts.passes if _is_faithful(problem, "dta") else None,
+                }
                 return [{"weights": weights, "n": n, **counts}]
     return []
 
 
+def _is_faithful(problem: cqk.Problem, algorithm: str) -> bool:
+    exact, run = (cqk.trace(problem, algorithm, kind) for kind in ("exact", "float64"))
+    return not run.breakdown and cqk.first_divergence(exact, run) is None
+
+
 def draw(report: Report) -> None:
     """One row for each construction."""
-    caption = "The longest removal phase of NDTA on float64 data, for each construction, "
+    caption = "The longest removal phase on float64 data, for each construction, "
     report.table(report.rows, caption + "in which the float64 run takes the exact run's decisions.")

@@ -1,8 +1,7 @@
 """How tight Theorem 8 is: its bound on delta / L_b against the best that any instance can do."""
 
-import math
-
 import cqk_analysis as cqk
+from cqk_analysis.rationals import log10
 from experiments.harness import Case, Report, Row, Scale
 
 # In both schedules all but one element leave, so all n are in the first active set.
@@ -34,11 +33,7 @@ def measure(schedule: str, n: int) -> list[Row]:
         "widest": cqk.adversary.gap_ratio(widest.b),
         "family": cqk.adversary.gap_ratio(family.b),
     }
-    logs = {
-        name: math.log10(int(ratio.numerator)) - math.log10(int(ratio.denominator))
-        for name, ratio in ratios.items()
-    }
-    return [{"K": K, "s": s, **logs}]
+    return [{"K": K, "s": s, **{name: log10(ratio) for name, ratio in ratios.items()}}]
 
 
 def draw(report: Report) -> None:

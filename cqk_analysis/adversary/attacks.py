@@ -51,17 +51,12 @@ def worst_case(
     (14, True)
     """
     objective = Objective(subject_of(algorithm, reset_rule, removal_order), checked_weights(n, w))
-    search, interrupted = Search(objective, seconds_allowed(time_limit), executor), False
-    try:
-        search.run(progress)
-    except KeyboardInterrupt:
-        if search.best is None:
-            raise
-        interrupted = True
+    search = Search(objective, seconds_allowed(time_limit), executor)
+    search.run(progress)
     find = search.confirmed()
     problem = Problem(objective.w, find.point, D=1)
     label = objective.subject.label
-    return WorstCase(label, problem, int(find.score), search.is_finished, interrupted)
+    return WorstCase(label, problem, int(find.score), search.is_finished, search.is_interrupted)
 
 
 def counterexample(
@@ -93,6 +88,8 @@ def counterexample(
     find = search.confirmed()
     if find.score == WRONG:
         return Problem(objective.w, find.point, D=1)
+    if search.is_interrupted:
+        raise KeyboardInterrupt
     if not search.is_finished:
         raise SolveError(
             f"{subject.label} was right in {search.runs:,} runs, but the time ran out before "

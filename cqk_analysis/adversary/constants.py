@@ -12,14 +12,14 @@ from gmpy2 import mpq, sign
 from cqk_analysis.adversary.paths import Path
 from cqk_analysis.rationals import Rational, as_typed, exact
 
-_MOST_DIGITS, _MOST_BITS = 12, 24
+_MOST_DIGITS, _MOST_BITS, _MOST_DENOMINATOR = 12, 24, 1000
 
 
 def read_constant(value: object, path: Path) -> Rational | float | None:
     """`value` as a rational; a float if it is infinite or NaN; None if it is no real number.
 
-    A float counts as the short decimal that it prints as, or as the short binary number that it
-    is. Any other has been rounded, as 1 / 3 has, and what it stood for is lost.
+    A float counts as the short decimal that it prints as, as the short binary number that it is,
+    or as the simple fraction that rounds to it, as 1 / 3 does. What any other stood for is lost.
     """
     if type(value) is Constant:
         return value.value
@@ -30,14 +30,24 @@ def read_constant(value: object, path: Path) -> Rational | float | None:
     number = float(value)
     if not math.isfinite(number):
         return number
+    path.is_idealised = True
     if float(f"{number:.{_MOST_DIGITS}g}") == number:
         return as_typed(number)
-    if not (number.is_integer() or (math.frexp(number)[0] * 2**_MOST_BITS).is_integer()):
-        path.refuse(
-            f"the float {number!r} has been rounded, perhaps by int / int: "
-            "divide w, b or D by the int instead, or use a Fraction"
-        )
-    return exact(number)
+    if number.is_integer() or (math.frexp(number)[0] * 2**_MOST_BITS).is_integer():
+        return exact(number)
+    simple = Fraction(number).limit_denominator(_MOST_DENOMINATOR)
+    # Among large floats, nearly every one is what some simple fraction rounds to.
+    if float(simple) != number or abs(simple.numerator) >= 10**_MOST_DIGITS // _MOST_DENOMINATOR:
+        path.refuse(f"the float {number!r} has been rounded: compute it with Fractions instead")
+    return exact(simple)
+
+
+def _floor_divide(a: Any, b: Any) -> int:
+    return int(a // b)
+
+
+def _power(a: Any, b: Any) -> Any:
+    return a ** int(b) if b % 1 == 0 else float(a) ** float(b)
 
 
 def _method(operation: Callable[[Any, Any], Any], reflected: bool = False) -> Any:
@@ -65,8 +75,9 @@ class Constant:
     __mul__ = __rmul__ = _method(operator.mul)
     __sub__, __rsub__ = _method(operator.sub), _method(operator.sub, reflected=True)
     __truediv__, __rtruediv__ = _method(operator.truediv), _method(operator.truediv, reflected=True)
-    __floordiv__, __mod__ = _method(lambda a, b: int(a // b)), _method(operator.mod)
-    __pow__ = _method(lambda a, b: a ** int(b) if b % 1 == 0 else float(a) ** float(b))
+    __floordiv__, __rfloordiv__ = _method(_floor_divide), _method(_floor_divide, reflected=True)
+    __mod__, __rmod__ = _method(operator.mod), _method(operator.mod, reflected=True)
+    __pow__, __rpow__ = _method(_power), _method(_power, reflected=True)
     __lt__, __le__, __eq__ = _method(operator.lt), _method(operator.le), _method(operator.eq)
     __gt__, __ge__ = _method(operator.gt), _method(operator.ge)
 
@@ -95,6 +106,10 @@ class Constant:
     def __int__(self) -> int:
         return int(self.value)
 
+    def __round__(self, digits: int | None = None) -> "int | Constant":
+        rounded = round(Fraction(self.numerator, self.denominator), digits)
+        return int(rounded) if digits is None else Constant(exact(rounded), self.path)
+
     def __float__(self) -> float:
         return float(self.value)
 
@@ -105,6 +120,7 @@ class Constant:
         return self
 
     def __format__(self, specification: str) -> str:
+        self.path.is_idealised |= bool(specification)
         return format(float(self), specification) if specification else repr(self)
 
     def __repr__(self) -> str:

@@ -30,6 +30,8 @@ class Feasibility:
         self._context = z3.Context()
         self._solver = z3.SimpleSolver(ctx=self._context)
         self._solver.set(ctrl_c=False)  # or z3 would swallow Ctrl-C
+        # The classic simplex. The default one can stall for minutes on gaps of many magnitudes.
+        self._solver.set("arith.solver", 2)
         self._set_timeout(_FIRST_TIMEOUT)
         self._variables = {f"b{i}": z3.Real(f"b{i}", self._context).decl() for i in range(n)}
         self._asserted: list[Clause] = []

@@ -5,6 +5,7 @@ import numbers
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from gmpy2 import mpq
@@ -48,6 +49,7 @@ class Walk:
     score: float
     constraints: tuple[Constraint, ...]
     ceilings: Sequence[float]
+    is_idealised: bool
     error: BaseException | None = None
 
 
@@ -73,8 +75,10 @@ class Objective:
         """Run on linear forms, deciding as at `point`."""
         path = Path(len(point), judge_at(point))
         walk = self._run(point, Form.variables(len(point)), path, watchdog)
-        if self.checks_tau or walk.error:
-            self._compare_with_fractions(point, walk, watchdog)
+        if walk.error:
+            self._confirm_error(point, walk, walk.error, watchdog)
+        elif self.checks_tau and not walk.is_idealised:
+            self._confirm_verdict(point, walk.score != WRONG, watchdog)
         if walk.error and not self.checks_tau:
             message = f"it raises {described(walk.error)}, on {_shown(point)}"
             raise InputError(located(walk.error, message, self.subject.label)) from walk.error
@@ -114,7 +118,8 @@ class Objective:
             except (Exception, SystemExit) as error:
                 if isinstance(error, InputError) and isinstance(self.subject, BuiltIn):
                     raise  # it declines symbolic numbers, and says why
-                return Walk(WRONG, tuple(path.constraints), [WRONG] * path.steps, error)
+                unbounded = [WRONG] * path.steps
+                return Walk(WRONG, tuple(path.constraints), unbounded, path.is_idealised, error)
             score: float = answer.cost
             if self.checks_tau and not self._is_right(answer.tau, b, path):
                 score = WRONG
@@ -127,7 +132,7 @@ class Objective:
             bounds: Sequence[float] = ceilings(len(b), path.decisions, answer.active_sizes)
         else:
             bounds = [math.inf] * path.steps
-        return Walk(score, tuple(path.constraints), bounds)
+        return Walk(score, tuple(path.constraints), bounds, path.is_idealised)
 
     def _is_right(self, tau: Any, b: Sequence[Number], path: Path) -> bool:
         """Theorem 1, asked of the path: so it is settled for all inputs that run this way."""
@@ -141,27 +146,45 @@ class Objective:
         gaps = (Symbolic(content, path) - tau for content in b)
         return bool(sum(gap * w for gap, w in zip(gaps, self.w, strict=False) if gap > 0) == 1)
 
-    def _compare_with_fractions(self, point: Point, walk: Walk, watchdog: Watchdog) -> None:
+    def _confirm_verdict(self, point: Point, is_right: bool, watchdog: Watchdog) -> None:
         """Refuse a function that treats our numbers otherwise than it treats Fractions."""
-        subject = self.subject
-        try:
-            tau = watchdog.call(Path(0), lambda: subject.plainly(self.w, point))
-        except (Exception, SystemExit, Refusal) as error:
-            agrees = type(error) is type(walk.error)
-        else:
-            agrees = walk.error is None
-            if agrees and isinstance(tau, numbers.Rational):  # a float proves nothing
-                is_right = self._is_right(exact(tau), point, Path(len(point)))
-                agrees = is_right == (walk.score != WRONG)
-        if agrees:
-            return
-        if walk.error is None:
+        tau, error = self._plain_run(point, Fraction, watchdog)
+        if error or (
+            isinstance(tau, numbers.Rational)  # a float proves nothing
+            and self._is_right(exact(tau), point, Path(len(point))) != is_right
+        ):
             raise InputError(
-                f"{subject.label} gives one result on symbolic numbers and another on Fractions, "
-                f"on {_shown(point)}: it must be deterministic, and must not depend on their type"
+                f"{self.subject.label} gives one result on symbolic numbers and another on "
+                f"Fractions, on {_shown(point)}: it must be deterministic, and must not depend on "
+                "their type"
             )
-        message = f"this fails on symbolic numbers alone ({described(walk.error)})"
-        raise InputError(located(walk.error, message, subject.label)) from walk.error
+
+    def _confirm_error(
+        self, point: Point, walk: Walk, error: BaseException, watchdog: Watchdog
+    ) -> None:
+        """Refuse to hold against a function an error that our numbers have caused."""
+
+        def recurs(kind: type) -> bool:
+            return type(self._plain_run(point, kind, watchdog)[1]) is type(error)
+
+        if not (recurs(Fraction) or (walk.is_idealised and recurs(float))):
+            others = "Fractions"
+        elif (isinstance(error, TypeError | AttributeError) or not walk.constraints) and (
+            not recurs(float)
+        ):
+            others = "floats"  # it only turns away whatever is not a float
+        else:
+            return
+        message = f"this raises {described(error)} on symbolic numbers, unlike on {others}"
+        raise InputError(located(error, f"{message}, on {_shown(point)}", self.subject.label))
+
+    def _plain_run(
+        self, point: Point, kind: type, watchdog: Watchdog
+    ) -> tuple[Any, BaseException | None]:
+        try:
+            return watchdog.call(Path(0), lambda: self.subject.plainly(self.w, point, kind)), None
+        except (Exception, SystemExit, Refusal) as error:
+            return None, error
 
 
 def _shown(point: Point) -> str:

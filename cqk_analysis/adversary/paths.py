@@ -42,7 +42,8 @@ class Path:
     """The record of one run. With no judge the numbers are concrete, and are only counted.
 
     `cost` counts the comparisons that the function asked for. One of those can take two
-    decisions, as == does, and a decision can be free, as that of abs is.
+    decisions, as == does, and a decision can be free, as that of abs is. `is_idealised` says that
+    Fractions would not have done the same: the run met a float, or formatted a number as one.
     """
 
     def __init__(self, n: int, judge: Judge | None = None) -> None:
@@ -51,7 +52,7 @@ class Path:
         self.decisions: list[Decision] = []
         self.constraints: list[Constraint] = []
         self.refusal: Refusal | None = None
-        self.is_over = False
+        self.is_over = self.is_idealised = False
         self._most_steps = 20_000 + 50 * n * n
 
     def decide(self, difference: Form | Rational, relation: str, element: int | None) -> bool:
@@ -75,6 +76,7 @@ class Path:
         self.steps += 1
 
     def refuse(self, cause: str) -> NoReturn:
-        """Stop the run. The refusal is kept, because a bare `except:` can swallow it."""
-        self.refusal = self.refusal or Refusal(cause)
-        raise self.refusal
+        """Stop the run. The first refusal is kept, because a bare `except:` can swallow it."""
+        refusal = Refusal(cause)
+        self.refusal = self.refusal or refusal
+        raise refusal

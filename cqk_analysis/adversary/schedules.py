@@ -105,12 +105,18 @@ class _Steering:
 
     It leaves free the resets, and whether an unlisted element enters. Those choices are counted
     as they come: the ones in `refused` go to a reset or a skip, and the rest to an addition.
+
+    Of unlisted neighbours with equal weights, the skipped ones come last. That loses nothing: a
+    skipped value can swap places with the next one, because tau never falls.
     """
 
-    def __init__(self, schedule: Mapping[int, int], refused: tuple[int, ...]) -> None:
+    def __init__(
+        self, w: tuple[Rational, ...], schedule: Mapping[int, int], refused: tuple[int, ...]
+    ) -> None:
         self.choices: list[int] = []
         """Where each free choice stands among all the decisions."""
-        self._schedule, self._refused = schedule, refused
+        self._w, self._schedule, self._refused = w, schedule, refused
+        self._scanned, self._skipped = 0, -1
         self._passes: Counter[int | None] = Counter()
         self._position = -1
 
@@ -119,8 +125,19 @@ class _Steering:
         if relation == REMOVAL and element is not None:
             self._passes[element] += 1
             return self._passes[element] == self._schedule.get(element)
-        if relation == ENTRY and element in self._schedule:
+        if relation != ENTRY or element is None:
+            return self._choose()
+        is_new, self._scanned = element > self._scanned, max(element, self._scanned)
+        if element in self._schedule:
             return True
+        if not is_new:  # it is read again, from DTA's buffer
+            return self._choose()
+        must_skip = self._skipped == element - 1 and self._w[element - 1] == self._w[element]
+        if must_skip or not self._choose():
+            self._skipped = element
+        return self._skipped != element
+
+    def _choose(self) -> bool:
         self.choices.append(self._position)
         return len(self.choices) - 1 not in self._refused
 
@@ -134,7 +151,7 @@ def _attempts(
     while waiting:
         require_time(watchdog.deadline)
         refused = waiting.popleft()
-        steering = _Steering(schedule, refused)
+        steering = _Steering(w, schedule, refused)
         path = Path(len(w), steering)
         watchdog.call(path, partial(subject.call, w, variables, path))
         first_open = refused[-1] + 1 if refused else 0

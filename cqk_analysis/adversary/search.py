@@ -9,8 +9,11 @@ from functools import partial
 from typing import TypeVar
 
 from cqk_analysis.adversary.exploration import Exploration
+from cqk_analysis.adversary.feasibility import Feasibility
+from cqk_analysis.adversary.forms import Constraint, Point
 from cqk_analysis.adversary.growth import Growth
-from cqk_analysis.adversary.objective import Find, Objective, better
+from cqk_analysis.adversary.objective import WRONG, Find, Objective, better
+from cqk_analysis.adversary.replaying import replay
 from cqk_analysis.adversary.tidying import tidied
 from cqk_analysis.adversary.watchdog import OutOfTime, Watchdog
 from cqk_analysis.errors import InputError
@@ -21,8 +24,7 @@ Job = TypeVar("Job", Exploration, Growth)
 _SLICE = 0.5  # seconds of work between two exchanges of results
 _LANES = 16  # for an executor that does not say how many workers it has
 _EXPLORED_ALONE = 8  # up to this size proof is in reach, and growth only gives it a start
-_LEAST_TIDYING, _MOST_TIDYING = 0.1, 2.0  # seconds
-_REPLAYS = 32
+_LEAST_SPARE, _MOST_SPARE = 0.2, 4.0  # seconds kept for tidying and replays
 
 
 class Search:
@@ -30,6 +32,7 @@ class Search:
 
     def __init__(self, objective: Objective, seconds: float, executor: Executor | None) -> None:
         self._objective, self._seconds, self._executor = objective, seconds, executor
+        self.is_interrupted = False
         self._start, self._reported = time.time(), -1
         self._exploration = Exploration.of_everything(objective)
         self._lanes = 1 if executor is None else getattr(executor, "_max_workers", _LANES)
@@ -55,8 +58,16 @@ class Search:
         return self._exploration.runs + sum(growth.runs for growth in self._growths)
 
     def run(self, progress: Progress | None) -> None:
-        """Search until the best is proved or the time is up."""
-        deadline = self._start + self._seconds - min(self._seconds / 20, _MOST_TIDYING)
+        """Search until the best is proved, the time is up, or Ctrl-C comes after a first find."""
+        try:
+            self._run(progress)
+        except KeyboardInterrupt:
+            if self.best is None:
+                raise
+            self.is_interrupted = True
+
+    def _run(self, progress: Progress | None) -> None:
+        deadline = self._start + self._seconds - min(self._seconds / 10, _MOST_SPARE)
         n, starter = len(self._objective.w), self._growths[0]
         with Watchdog(deadline) as watchdog:
             self._exploration.best = self._objective.first_find(watchdog)
@@ -76,22 +87,28 @@ class Search:
 
     def confirmed(self) -> Find:
         """The best input, tidied, once concrete exact replays have given it the same score."""
-        find, objective = self.best, self._objective
+        find = self.best
         assert find is not None
-        left = self._start + self._seconds - time.time()
-        deadline = time.time() + min(max(left, _LEAST_TIDYING), _MOST_TIDYING)
-        point = find.point
-        with suppress(OutOfTime, KeyboardInterrupt), Watchdog(deadline) as watchdog:
-            constraints = objective.walk(point, watchdog).constraints
-            point = tidied(objective.w, point, constraints, deadline)
-        with Watchdog(math.inf) as watchdog:
-            # More than one, to catch a function that draws random numbers.
-            for replay in range(_REPLAYS):
-                if replay and time.time() > deadline:
-                    break
-                if objective.score(point, watchdog) != find.score:
-                    raise objective.unrepeatable(point)
-        return Find(find.score, point)
+        spare = min(max(self._start + self._seconds - time.time(), _LEAST_SPARE), _MOST_SPARE)
+        deadline, point = time.time() + spare / 2, find.point
+        try:
+            with suppress(OutOfTime), Watchdog(deadline) as watchdog:
+                point = self._tidied(point, watchdog)
+        except KeyboardInterrupt:
+            self.is_interrupted = True
+        find = Find(find.score, point)
+        replay(self._objective, find, deadline + spare / 4)
+        return find
+
+    def _tidied(self, point: Point, watchdog: Watchdog) -> Point:
+        walk = self._objective.walk(point, watchdog)
+        constraints = walk.constraints
+        if walk.score == WRONG and walk.is_idealised:
+            # On Fractions its floats round, which could tip an input that lies on a boundary.
+            inner = tuple(Constraint(row, strict or any(row[:-1])) for row, strict in constraints)
+            if inside := Feasibility(len(point)).point(inner, watchdog.deadline):
+                point, constraints = inside, inner
+        return tidied(self._objective.w, point, constraints, watchdog.deadline)
 
     def _explore(self, deadline: float) -> None:
         whole, lanes = self._exploration, self._lanes

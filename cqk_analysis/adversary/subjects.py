@@ -55,8 +55,8 @@ class BuiltIn:
         """Run it on forms or on rationals."""
         return self._run(w, _inputs(b, path))
 
-    def plainly(self, w: Sequence[Rational], b: Sequence[Rational]) -> Any:
-        """Its tau on bare rationals, as `trace` gives it."""
+    def plainly(self, w: Sequence[Rational], b: Sequence[Rational], kind: type = Fraction) -> Any:
+        """Its tau on bare rationals, as `trace` gives it, whatever `kind` is."""
         return self._run(w, list(b)).tau
 
     def _run(self, w: Sequence[Rational], b: list[Number]) -> Answer:
@@ -86,10 +86,10 @@ class Written:
         weights = [Constant(weight, path) for weight in w]
         return Answer(self.function(weights, _inputs(b, path), Constant(mpq(1), path)), path.cost)
 
-    def plainly(self, w: Sequence[Rational], b: Sequence[Rational]) -> Any:
-        """Its tau on Python's own rationals, with none of our numbers in play."""
-        plain = ([Fraction(int(v.numerator), int(v.denominator)) for v in row] for row in (w, b))
-        return self.function(next(plain), next(plain), Fraction(1))
+    def plainly(self, w: Sequence[Rational], b: Sequence[Rational], kind: type = Fraction) -> Any:
+        """Its tau on Fractions or on floats, with none of our numbers in play."""
+        w, b = ([kind(Fraction(*map(int, v.as_integer_ratio()))) for v in row] for row in (w, b))
+        return self.function(w, b, kind(1))
 
 
 Subject = BuiltIn | Written

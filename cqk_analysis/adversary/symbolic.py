@@ -114,6 +114,7 @@ class Symbolic:
         return self
 
     def __format__(self, specification: str) -> str:
+        self._path.is_idealised |= bool(specification)
         return repr(self)
 
     def __repr__(self) -> str:

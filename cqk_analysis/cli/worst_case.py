@@ -55,6 +55,10 @@ def worst_case(
     sizes, w = _sizes(n), weights.split(",") if weights else None
     for size in sizes:
         checked_weights(size, w)
+    if out:
+        from cqk_analysis.formats.saving import suffix_of
+
+        suffix_of(out, "problem")
     if plot:
         from cqk_analysis.plot.saving import image_format
 

@@ -1,3 +1,4 @@
+import itertools
 from fractions import Fraction
 
 import pytest
@@ -71,6 +72,11 @@ def test_an_input_that_raises_is_a_counterexample():
         cqk.adversary.worst_case(divides, 2)
 
 
+@pytest.mark.parametrize("function", [written.condat, written.with_numpy, written.quickselect])
+def test_right_functions_for_unit_weights_have_none(function):
+    assert counterexample(function, 4) is None
+
+
 def test_ignoring_the_weights_is_caught_only_with_unequal_ones():
     def unweighted(w, b, D):
         return written.michelot([1] * len(b), b, D)
@@ -86,6 +92,29 @@ def test_a_tolerance_is_a_fault():
 
     problem = counterexample(tolerant, 2)
     assert 0 < abs(problem.b[0] - problem.b[1]) - 1 <= Fraction(2, 10**12)
+
+
+@pytest.mark.parametrize("tolerance", [1e-3, 1e-6, 1e-7, 1e-9, 1e-12])
+def test_a_counterexample_survives_the_rounding_of_a_float_constant(tolerance):
+    def tolerant(w, b, D):
+        tau = (sum(b) - D) / 2
+        return max(b) - D if min(b) <= tau + tolerance else tau
+
+    problem = counterexample(tolerant, 2)
+    assert 0 < 1 - abs(problem.b[0] - problem.b[1]) < 2 * Fraction(str(tolerance))
+    assert tau_of(tolerant, problem) != oracle_tau(problem)
+
+
+def test_ctrl_c_is_not_none():
+    calls = itertools.count()
+
+    def interrupted(w, b, D):
+        if next(calls) == 20:
+            raise KeyboardInterrupt
+        return written.michelot(w, b, D)
+
+    with pytest.raises(KeyboardInterrupt):
+        counterexample(interrupted, 4)
 
 
 @pytest.mark.parametrize("value", [None, 0, float("nan"), float("-inf")])

@@ -51,6 +51,10 @@ def test_just_the_schedules_that_a_fine_grid_shows_exist(algorithm):
             assert (realize(algorithm, 3, wanted) is not None) == (str(wanted) in seen)
 
 
+def test_unlisted_elements_do_not_make_a_proof_exponential():
+    assert realize("ndta", 24, [[23]]) is None
+
+
 def test_dta_cannot_remove_all_but_one():
     assert realize("dta", 6, schedule_of(cqk.instances.ndta_worst(6))) is None
 

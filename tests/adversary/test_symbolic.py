@@ -43,10 +43,14 @@ def place(function, *offsets):
         (lambda w, b, D: np.array(b, dtype=float).sum(), "converted to float"),
         (lambda w, b, D: statistics.mean(b), "digits"),
         (lambda w, b, D: max(set(b)), "hashed"),
-        (lambda w, b, D: sum(b) * (1 / len(b)), "has been rounded"),
-        (lambda w, b, D: b[0] - D * (1 / 3), "has been rounded"),
-        (lambda w, b, D: Fraction(b[0]), "symbolic numbers alone"),
-        (lambda w, b, D: Fraction(str(b[0])), "symbolic numbers alone"),
+        (lambda w, b, D: sum(b) * (0.1 + 0.2), "has been rounded"),
+        (lambda w, b, D: b[0] - D * math.sqrt(2), "has been rounded"),
+        (lambda w, b, D: b[0] * (10**12 / 7), "has been rounded"),
+        (lambda w, b, D: Fraction(b[0]), "unlike on Fractions"),
+        (lambda w, b, D: Fraction(str(b[0])), "unlike on Fractions"),
+        (lambda w, b, D: float(f"{b[0]:.3f}"), "unlike on Fractions"),
+        (lambda w, b, D: np.isfinite(b).all(), "unlike on floats"),
+        (lambda w, b, D: isinstance(D, float) or sys.exit("floats only"), "unlike on floats"),
     ],
 )
 def test_a_step_that_cannot_be_followed_names_its_line(function, cause, attack):
@@ -123,6 +127,20 @@ def test_functions_that_do_not_repeat_themselves(attack):
         assert "deterministic" in refusal(function, attack)
 
 
+@pytest.mark.parametrize("draw", [random.random, np.random.random])
+@pytest.mark.parametrize("attack", [worst_case, counterexample])
+def test_chance_that_seldom_matters_is_no_proof(attack, draw):
+    def unlucky(w, b, D):
+        return 0 if draw() < 1e-12 else written.michelot(w, b, D)
+
+    def seeded(w, b, D):
+        random.seed(1)
+        return written.michelot(w, b, D) + 0 * random.randrange(9)
+
+    assert "draws random numbers" in refusal(unlucky, attack)
+    assert counterexample(seeded, 2) is None
+
+
 def test_a_function_that_is_right_only_on_symbolic_numbers_is_not_proved():
     def sniffing(w, b, D):
         return 0 if isinstance(b[0], Fraction) else written.michelot(w, b, D)
@@ -135,6 +153,8 @@ def test_a_function_that_is_right_only_on_symbolic_numbers_is_not_proved():
     [
         lambda w, b, D: 0.0 + b[0] * 0.1 * 10 - b[0],
         lambda w, b, D: (0.0 + w[0]) / 7.0 * 7 - w[0],
+        lambda w, b, D: 1 / 3 * b[0] * 3 - b[0] + 22 / 7 * w[1] - 22,
+        lambda w, b, D: round(w[0] / 2) + 2 ** w[0] - 15 // w[1] - 15 % w[1] - round(w[1], 1),
         lambda w, b, D: 1 / w[1] * w[1] - D**2,
         lambda w, b, D: b[0] * sys.float_info.epsilon * 2**52 - b[0],
         lambda w, b, D: min(math.inf, b[0]) - max(b[0], -math.inf) + b[1] / math.inf,

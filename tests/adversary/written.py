@@ -2,7 +2,10 @@
 
 import heapq
 import operator
+import random
 from fractions import Fraction
+
+import numpy as np
 
 from tests.oracle import fraction
 
@@ -121,6 +124,44 @@ def newton(w, b, D):
     while abs(excess := sum(u * max(v - tau, 0) for u, v in zip(w, b, strict=True)) - D):
         tau += excess / sum(u for u, v in zip(w, b, strict=True) if v > tau)
     return tau
+
+
+def condat(w, b, D):
+    """Holds values and not indices, so `remove` compares them too."""
+    v, waiting, rho = [b[0]], [], b[0] - D
+    for y in b[1:]:
+        if y > rho:
+            rho += (y - rho) / (len(v) + 1)
+            if rho <= y - D:
+                v, waiting, rho = [], waiting + v, y - D
+            v.append(y)
+    for y in waiting:
+        if y > rho:
+            v.append(y)
+            rho += (y - rho) / len(v)
+    while low := [y for y in v if y <= rho]:
+        v.remove(low[0])
+        rho += (rho - low[0]) / len(v)
+    return rho
+
+
+def with_numpy(w, b, D):
+    descending = np.sort(np.array(b))[::-1]
+    candidates = 1 / np.arange(1, len(b) + 1) * (np.cumsum(descending) - D)
+    return candidates[descending > candidates][-1]
+
+
+def quickselect(w, b, D):
+    choose, total, count = random.Random(1).randrange, -D, 0
+    while b:
+        pivot = b.pop(choose(len(b)))
+        high = [v for v in b if v >= pivot]
+        if total + sum(high) < (count + len(high)) * pivot:
+            total, count = total + sum(high) + pivot, count + len(high) + 1
+            b = [v for v in b if v < pivot]
+        else:
+            b = high
+    return total / count
 
 
 def comparisons(function, problem):

@@ -24,8 +24,13 @@ def removals(problem, number):
     return passes
 
 
-@pytest.mark.parametrize(("members", "n"), [(steered, 150), (doubling, 200)])
-def test_floats_follow_corollary_1s_schedule_far_past_its_own_limit(members, n):
-    wanted = [[0, n - 1], *([k] for k in range(n - 2, 1, -1)), []]
+@pytest.mark.parametrize(
+    ("members", "n", "wanted"),
+    [
+        (steered, 150, [*([k] for k in range(147, -1, -1)), []]),
+        (doubling, 200, [[0, 199], *([k] for k in range(198, 1, -1)), []]),
+    ],
+)
+def test_floats_follow_a_quadratic_schedule_far_past_the_families_limits(members, n, wanted):
     problem = next(problem for problem in members(n) if removals(problem, float) == wanted)
     assert removals(problem, Fraction) == wanted
