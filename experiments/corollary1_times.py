@@ -7,7 +7,7 @@ from cqk_analysis.solver.timing import time_compiled
 from experiments.harness import Case, Report, Row, Scale
 from experiments.harness.paper import published, rounded
 
-_RUNS, _ROUNDS = 1_000_000, 7
+_RUNS, _ROUNDS = 1_000_000, 21
 
 
 def plan(scale: Scale) -> list[Case]:
