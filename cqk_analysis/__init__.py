@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from cqk_analysis.formats import load as load
     from cqk_analysis.formats import save as save
     from cqk_analysis.problem import Problem as Problem
+    from cqk_analysis.solver import Optimum as Optimum
     from cqk_analysis.solver import Solution as Solution
     from cqk_analysis.solver import project_l1_ball as project_l1_ball
     from cqk_analysis.solver import project_simplex as project_simplex
@@ -34,6 +35,8 @@ if TYPE_CHECKING:
     from cqk_analysis.solver import solve_allocation as solve_allocation
     from cqk_analysis.solver import solve_knapsack as solve_knapsack
     from cqk_analysis.solver import solve_sensor as solve_sensor
+    from cqk_analysis.solver import support as support
+    from cqk_analysis.solver import threshold as threshold
     from cqk_analysis.theory import verify as verify
     from cqk_analysis.tracing import Trace as Trace
     from cqk_analysis.tracing import bits_needed as bits_needed
@@ -51,6 +54,7 @@ _HOMES = {
     "bits_needed": "tracing",
     "first_divergence": "tracing",
     "trace": "tracing",
+    "Optimum": "solver",
     "Solution": "solver",
     "solve": "solver",
     "project_l1_ball": "solver",
@@ -58,6 +62,8 @@ _HOMES = {
     "solve_allocation": "solver",
     "solve_knapsack": "solver",
     "solve_sensor": "solver",
+    "support": "solver",
+    "threshold": "solver",
     "verify": "theory",
     "load": "formats",
     "save": "formats",

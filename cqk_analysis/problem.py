@@ -57,7 +57,9 @@ class Problem:
         self._right_side = float(value) if is_float else rational
         self._w, self._b = as_vector(w, "w"), as_vector(b, "b")
         require_one_length(w=self._w, b=self._b)
-        self._total_at_least = _check_entries(self._w, self._b, with_total=self._given == "c")
+        self._total_at_least, self._has_unit_weights = _check_entries(
+            self._w, self._b, with_total=self._given == "c"
+        )
         self._check_feasible()
 
     @property
@@ -74,6 +76,11 @@ class Problem:
     def n(self) -> int:
         """The number of elements."""
         return len(self._b)
+
+    @property
+    def has_unit_weights(self) -> bool:
+        """Whether every weight is 1."""
+        return self._has_unit_weights
 
     @property
     def given(self) -> Literal["c", "D"]:
@@ -151,27 +158,31 @@ def require_problem(value: object) -> None:
         raise InputError(f"expected a Problem(w, b, c=...), not {type(value).__name__}")
 
 
-def _check_entries(w: Vector, b: Vector, with_total: bool) -> float:
-    """Refuse bad entries. Returns a lower bound on sum(w * b), which spares the exact sum."""
+def _check_entries(w: Vector, b: Vector, with_total: bool) -> tuple[float, bool]:
+    """Refuse bad entries.
+
+    Returns a lower bound on sum(w * b), which spares the exact sum, and whether all weights are 1.
+    """
     if object not in (w.dtype, b.dtype):
-        total = _screen(w, b, with_total)
+        total, unit = _screen(w, b, with_total)
         if math.isfinite(total):
-            return total if with_total else -math.inf
+            return total if with_total else -math.inf, unit
     require_positive(w, "w")
     require_finite(b, "b")
-    return -math.inf
+    return -math.inf, bool((w == 1).all())
 
 
-def _screen(w: Vector, b: Vector, with_bound: bool) -> float:
-    """sum(w * b) less its rounding error, from one read of memory; not finite if in any doubt."""
-    total = magnitude = 0.0
+def _screen(w: Vector, b: Vector, with_bound: bool) -> tuple[float, bool]:
+    """`_check_entries` in one read of memory. The bound is not finite if there is any doubt."""
+    total, magnitude, unit = 0.0, 0.0, True
     with np.errstate(all="ignore"):
         for weights, bounds in float_chunks(w, b):
-            if not weights.min() > 0:
-                return math.nan
             part = float(np.einsum("i,i", weights, bounds))
+            if not (lightest := weights.min()) > 0:
+                return math.nan, False
+            unit = unit and bool(lightest == 1 == weights.max())
             total += part
             if with_bound:
                 mixed = bounds.min() < 0
                 magnitude += float(np.einsum("i,i", weights, np.abs(bounds))) if mixed else part
-    return total - (len(w) + 4) * (2.0**-52 * magnitude + 5e-324)
+    return total - (len(w) + 4) * (2.0**-52 * magnitude + 5e-324), unit

@@ -103,7 +103,7 @@ def read_only(vector: Vector) -> Vector:
 def fits_float64(vector: Vector) -> bool:
     """Whether the vector is a machine array that float64 holds with no rounding."""
     if vector.dtype.kind in "iu":
-        return not len(vector) or max(int(vector.max()), -int(vector.min())) <= 2**53
+        return not vector.size or max(int(vector.max()), -int(vector.min())) <= 2**53
     return vector.dtype.kind == "f"
 
 

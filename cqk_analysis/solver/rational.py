@@ -1,15 +1,45 @@
-"""The threshold in rational arithmetic: slow, and right on anything."""
+"""Problem (P) in rational arithmetic: slow, and right on anything."""
 
-from cqk_analysis.problem import ExactData
-from cqk_analysis.rationals import Rational
+import math
+
+from cqk_analysis.errors import SolveError
+from cqk_analysis.notation import abbreviate
+from cqk_analysis.problem import ExactData, Problem
+from cqk_analysis.rationals import Rational, exact, to_float
+from cqk_analysis.solver.numerics import ACCURACY
+
+
+def threshold_by_sorting(w: list[Rational], b: list[Rational], D: Rational) -> Rational:
+    """Take the bounds in descending order until the next one lies at or below the threshold."""
+    W, excess = 0, -D
+    for i in sorted(range(len(b)), key=b.__getitem__, reverse=True):
+        if W and b[i] * W <= excess:
+            break
+        W += w[i]
+        excess += w[i] * b[i]
+    return excess / W
 
 
 def exact_threshold(data: ExactData) -> Rational:
-    """Take the bounds in descending order until the next one lies at or below the threshold."""
-    W, excess = 0, -data.D
-    for i in sorted(range(len(data.b)), key=data.b.__getitem__, reverse=True):
-        if W and data.b[i] * W <= excess:
-            break
-        W += data.w[i]
-        excess += data.w[i] * data.b[i]
-    return excess / W
+    """The threshold of a problem."""
+    return threshold_by_sorting(data.w, data.b, data.D)
+
+
+def rounded_threshold(problem: Problem, tau: Rational) -> tuple[float, float]:
+    """The float nearest to the exact `tau`, and the residual that this rounding leaves."""
+    nearest, data = to_float(tau), problem.exact
+    if math.isfinite(nearest):
+        t, terms = exact(nearest), list(zip(data.w, data.b, strict=True))
+        error = abs(sum(w * min(b, t) for w, b in terms) - data.c)
+        if problem.given == "c":
+            scale = sum(w * abs(min(b, t)) for w, b in terms)
+        else:
+            scale = data.D + abs(t) * sum(w for w, b in terms if b >= min(t, tau))
+        if error <= exact(ACCURACY) * scale:
+            return nearest, to_float(error / scale) if error else 0.0
+    raise out_of_range(f"tau = {abbreviate(tau)}")
+
+
+def out_of_range(what: str) -> SolveError:
+    """The error for an answer that exists, but not in floats."""
+    return SolveError(f"{what} lies outside the float range: rescale the data")

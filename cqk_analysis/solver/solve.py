@@ -1,55 +1,99 @@
-"""`solve`: problem (P) in float64."""
-
-import math
-from dataclasses import dataclass
+"""Problem (P) in float64: the whole solution, or only its threshold or its support."""
 
 import numpy as np
 
-from cqk_analysis.algorithms import ALGORITHMS, Data, Options
-from cqk_analysis.arithmetic import Arithmetic
-from cqk_analysis.errors import SolveError, require_choice
+from cqk_analysis.compiling import compiled
+from cqk_analysis.errors import InputError, require_choice
 from cqk_analysis.problem import Problem, require_problem
-from cqk_analysis.rationals import exact, to_float
-from cqk_analysis.solver.rational import exact_threshold
-from cqk_analysis.vectors import Vector, exact_dot
-
-TOLERANCE = 1e-9
-
-
-@dataclass(frozen=True)
-class Solution:
-    """x = min(b, tau), the passes that it took, and the relative error in the constraint."""
-
-    x: Vector
-    tau: float
-    iterations: int
-    residual: float
+from cqk_analysis.solver.default_method import equation_of, trusted_root
+from cqk_analysis.solver.named_methods import Answer, run_named
+from cqk_analysis.solver.options import METHODS, starting_point
+from cqk_analysis.solver.outputs import deliver, require_out, room_for
+from cqk_analysis.solver.ramps import Ramps
+from cqk_analysis.solver.ramps.writing import write_capped
+from cqk_analysis.solver.rational import exact_threshold, out_of_range, rounded_threshold
+from cqk_analysis.solver.solution import Solution
+from cqk_analysis.solver.threads import over_pieces, thread_count
+from cqk_analysis.vectors import Vector, exact_list
 
 
 def solve(
-    problem: Problem, method: str = "auto", check: bool = True, out: Vector | None = None
+    problem: Problem,
+    method: str = "auto",
+    check: bool = True,
+    out: Vector | None = None,
+    *,
+    threads: int | None = None,
+    warm_start: float | None = None,
 ) -> Solution:
-    """Solve `problem` in float64."""
+    """Solve `problem`: x = min(b, tau), in float64, written to `out` if that is given.
+
+    The default method takes O(n) work and meets the constraint to a relative 1e-13, or raises
+    `SolveError` if float64 cannot hold the answer. It uses as many `threads` as will help unless
+    told otherwise, with the same result for any number. `warm_start` is an earlier tau.
+
+    Any other method is one of the paper's, run literally on one thread. If its answer is wrong it
+    raises `SolveError`, or with `check=False` returns that answer.
+
+    >>> solution = solve(Problem([1, 2, 1], [1, 4, 5], c=7))
+    >>> solution.tau, solution.x.tolist()
+    (2.0, [1.0, 2.0, 2.0])
+    """
     require_problem(problem)
-    require_choice("method", method, ["auto", *ALGORITHMS])
-    data = Data.of(problem, Arithmetic.named("float64"))
-    if cause := data.lost_in_rounding(problem):
-        raise SolveError(cause)
-    iterations = 0
+    require_choice("method", method, METHODS)
+    threads = thread_count(threads, problem.n)
+    if out is not None:
+        require_out(out, (problem.n,))
+    equation = equation_of(problem)
+    if method != "auto" and warm_start is not None:
+        raise InputError(f'only method "auto" takes a warm start, not {method!r}')
     if method == "auto" or problem.is_tight:
-        tau = to_float(exact_threshold(problem.exact))
+        tau, iterations, residual = _default_answer(problem, equation, threads, warm_start)
     else:
-        outcome = ALGORITHMS[method].run(data, Options())
-        tau, iterations, cause = float(outcome.tau), outcome.counts.passes, outcome.breakdown
-    x = np.minimum(data.b, tau, out=out)
-    residual = math.inf
-    if math.isfinite(tau):
-        if problem.given == "c":
-            scale = data.w @ np.abs(x)
-        else:
-            scale = data.D + abs(tau) * data.w[data.b >= tau].sum()
-        c = data.right_side if data.given == "c" else exact_dot(data.w, data.b) - exact(data.D)
-        residual = abs(to_float(exact_dot(data.w, x) - exact(c))) / (scale or 1.0)
-    if check and (cause or not residual <= TOLERANCE):
-        raise SolveError(f'{method} failed ({cause or residual}): use method="auto"')
-    return Solution(x, tau, iterations, residual)
+        (tau, iterations, residual), threads = run_named(problem, equation, method, check), 1
+    b = equation.b
+    if problem.b.dtype == object and b.min() == -np.inf:
+        raise out_of_range(f"x[{b.argmin()}]")
+    out = np.empty(problem.n) if out is None else out
+    x, write = room_for(out, b), compiled(write_capped)
+    over_pieces(lambda start, stop: write(b, tau, x, start, stop), problem.n, threads)
+    return Solution(deliver(x, out), tau, iterations, residual)
+
+
+def threshold(
+    problem: Problem, *, threads: int | None = None, warm_start: float | None = None
+) -> float:
+    """The tau of `solve`, at about half the cost, since no x is written.
+
+    >>> threshold(Problem([1, 2, 1], [1, 4, 5], c=7))
+    2.0
+    """
+    require_problem(problem)
+    threads = thread_count(threads, problem.n)
+    return _default_answer(problem, equation_of(problem), threads, warm_start).tau
+
+
+def support(
+    problem: Problem, *, threads: int | None = None, warm_start: float | None = None
+) -> Vector:
+    """The indices with b > tau, in order, even where tau itself would round up to a bound.
+
+    >>> support(Problem([1.0, 1.0], [1e17, 2e17], D=1)).tolist()
+    [1]
+    """
+    require_problem(problem)
+    equation, threads = equation_of(problem), thread_count(threads, problem.n)
+    root = trusted_root(problem, equation, threads, starting_point(warm_start))
+    if root is None:
+        tau = exact_threshold(problem.exact)
+        return np.flatnonzero([bound > tau for bound in exact_list(problem.b)])
+    return np.flatnonzero(equation.b >= root.pivot if root.drop else equation.b > root.pivot)
+
+
+def _default_answer(
+    problem: Problem, equation: Ramps, threads: int, warm_start: float | None
+) -> Answer:
+    if root := trusted_root(problem, equation, threads, starting_point(warm_start)):
+        return Answer(root.tau, root.passes, root.residual)
+    tau, residual = rounded_threshold(problem, exact_threshold(problem.exact))
+    return Answer(tau, 1, residual)

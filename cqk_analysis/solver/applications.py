@@ -1,0 +1,91 @@
+"""The paper's two applications, in their own variables."""
+
+from typing import Any
+
+import numpy as np
+
+from cqk_analysis.compiling import compiled
+from cqk_analysis.conversions import from_allocation, from_sensor
+from cqk_analysis.errors import require_choice
+from cqk_analysis.problem import Problem
+from cqk_analysis.rationals import to_float
+from cqk_analysis.solver.arrays import real_array, rounded
+from cqk_analysis.solver.default_method import equation_of, trusted_root
+from cqk_analysis.solver.named_methods import method_failed, run_named
+from cqk_analysis.solver.options import METHODS
+from cqk_analysis.solver.ramps import Ramps
+from cqk_analysis.solver.ramps.writing import write_surplus
+from cqk_analysis.solver.rational import exact_threshold
+from cqk_analysis.solver.solution import Optimum
+from cqk_analysis.solver.solve import solve
+from cqk_analysis.solver.threads import thread_count
+from cqk_analysis.vectors import Vector, float_vector
+
+_SUM_TOLERANCE = 1e-12
+
+
+def solve_allocation(w: Any, b: Any, c: Any, method: str = "auto", check: bool = True) -> Optimum:
+    """ZWMVA: minimise sum(w * (x - c / sum(w))**2) subject to sum(w * x) = c and 0 <= x <= b.
+
+    >>> best = solve_allocation([1, 2, 1], [1, 4, 5], c=7)
+    >>> best.x.tolist(), best.objective
+    ([1.0, 2.0, 2.0], 0.75)
+    """
+    problem = from_allocation(w, b, c)
+    solution = solve(problem, method, check)
+    x, weights = solution.x, float_vector(problem.w)
+    if check and solution.tau < 0:  # rounding, in a named method, when c is 0
+        x[:] = 0.0
+    with np.errstate(all="ignore"):
+        deviation = x - to_float(problem.c) / weights.sum()
+        objective = float(np.einsum("i,i,i", weights, deviation, deviation))
+    return Optimum(x, solution.tau, solution.iterations, solution.residual, objective)
+
+
+def solve_sensor(p: Any, q: Any, method: str = "auto", check: bool = True) -> Optimum:
+    """CSP: minimise sum(p * z**2 + q * z) subject to sum(z) = 1 and z >= 0. Its `x` is that z.
+
+    z sums to 1 within 1e-12 however large the costs are, and `residual` is |sum(z) - 1|. `tau` is
+    that of `from_sensor(p, q)`: minus the marginal cost of every sensor in use. With `check=False`
+    a named method gives the z of its raw threshold.
+
+    >>> best = solve_sensor([1, 1, 1], [0, 1, 5])
+    >>> best.x.tolist(), best.objective
+    ([0.75, 0.25, 0.0], 0.875)
+    """
+    require_choice("method", method, METHODS)
+    p, q = real_array(p, "p"), real_array(q, "q")
+    # Rounding p moves each z by its own last digit, whereas rounding q can move it anywhere.
+    problem = from_sensor(p.astype(object) if q.dtype == object else p, q)
+    equation = equation_of(problem)
+    if method != "auto":
+        tau, iterations, _ = run_named(problem, equation, method, check)
+        z = _shares(equation, tau, _missed_by_rounding(equation, tau) if check else 0.0)
+    elif root := trusted_root(problem, equation, thread_count(None, problem.n), None):
+        tau, iterations, z = root.tau, root.passes, _shares(equation, root.pivot, root.drop)
+    else:
+        (tau, z), iterations = _exact_shares(problem), 1
+    with np.errstate(all="ignore"):
+        residual = abs(float(z.sum()) - 1)
+        objective = float(np.einsum("i,i,i", rounded(p), z, z) + np.einsum("i,i", rounded(q), z))
+    if method != "auto" and check and not residual <= _SUM_TOLERANCE:
+        raise method_failed(method, f"z misses a sum of 1 by {residual:.1e}")
+    return Optimum(z, tau, iterations, residual, objective)
+
+
+def _missed_by_rounding(equation: Ramps, tau: float) -> float:
+    """How far the root lies below the float `tau`, which is too coarse when the costs are large."""
+    excess, weight, _ = equation.probe(tau)
+    return -excess / weight if weight else 0.0
+
+
+def _shares(equation: Ramps, pivot: float, drop: float) -> Vector:
+    z = np.empty(equation.size)
+    compiled(write_surplus)(equation.w, equation.b, pivot, drop, False, z, 0, len(z))
+    return z
+
+
+def _exact_shares(problem: Problem) -> tuple[float, Vector]:
+    tau, data = exact_threshold(problem.exact), problem.exact
+    shares = [to_float(w * max(b - tau, 0)) for w, b in zip(data.w, data.b, strict=True)]
+    return to_float(tau), np.array(shares)

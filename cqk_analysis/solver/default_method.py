@@ -1,0 +1,69 @@
+"""The default method for (P) in float64, which knows when it cannot be trusted."""
+
+import math
+
+from cqk_analysis.problem import Problem
+from cqk_analysis.rationals import to_float
+from cqk_analysis.solver.numerics import is_accurate
+from cqk_analysis.solver.ramps import Ramps, Root
+from cqk_analysis.vectors import fits_float64, float_vector
+
+_WORST_CONDITION = 1e6
+_SMALLEST_NORMAL = 2.0**-1022
+
+
+def equation_of(problem: Problem) -> Ramps:
+    """`problem`, rounded to float64."""
+    w = None if problem.has_unit_weights else float_vector(problem.w)
+    return Ramps(w, float_vector(problem.b), problem.given == "c", to_float(problem.right_side))
+
+
+def posed_by_cut(
+    problem: Problem, equation: Ramps, tau: float, weight: float, scale: float
+) -> Ramps | None:
+    """The equation in terms of the exact D, if c is so large that it hides where tau lies.
+
+    `weight` and `scale` are those of `equation` at `tau`.
+    """
+    if not equation.given_c or scale <= _WORST_CONDITION * abs(tau) * weight:
+        return None
+    cut = equation._replace(given_c=False, target=0.0).excess(tau)
+    if scale <= _WORST_CONDITION * (cut + abs(tau) * weight):
+        return None
+    return equation._replace(given_c=False, target=to_float(problem.D))
+
+
+def trusted_root(
+    problem: Problem, equation: Ramps, threads: int, warm_start: float | None
+) -> Root | None:
+    """The root, or None if rounding the data, overflow or underflow could have spoilt it."""
+    if not _survives_rounding(problem, equation):
+        return None
+    if problem.is_tight:
+        return Root(float(equation.b.max()), 0.0, 0.0, 0.0, 0.0, 1)
+    if equation.given_c and not problem.right_side and equation.b.min() >= 0:
+        return Root(0.0, 0.0, 0.0, 0.0, 0.0, 1)  # every term is 0, so none can show an underflow
+    root = equation.root(threads, warm_start)
+    if not _is_sound(root, problem.n):
+        return None
+    if sharper := posed_by_cut(problem, equation, root.tau, root.weight, root.scale):
+        second = sharper.root(threads)
+        if not _is_sound(second, problem.n):
+            return None
+        residual = second.residual * min(second.scale / root.scale, 1.0)
+        return second._replace(residual=residual, passes=root.passes + second.passes + 2)
+    return root
+
+
+def _survives_rounding(problem: Problem, equation: Ramps) -> bool:
+    """A rounded weight or right-hand side is harmless, but b - tau can cancel a rounded b away."""
+    if not fits_float64(problem.b) or not math.isfinite(equation.target):
+        return False
+    w = equation.w
+    if w is None or problem.w.dtype != object:
+        return True
+    return bool(w.min() >= _SMALLEST_NORMAL and w.max() < math.inf)
+
+
+def _is_sound(root: Root, n: int) -> bool:
+    return is_accurate(root.residual, root.scale, n + root.weight)

@@ -1,0 +1,162 @@
+"""The vectorised passes over the terms b * x(tau) of the two-sided equation."""
+
+import math
+
+import numpy as np
+
+from cqk_analysis.compiling import kernel
+from cqk_analysis.solver.intrinsics import fma, only_if, raised_positions
+from cqk_analysis.solver.numerics import BLOCK, add_compensated, first_room
+from cqk_analysis.vectors import Vector
+
+Terms = tuple[Vector, Vector, Vector, Vector, Vector]
+"""d, a, b, lower and upper. One that is shorter than `a` is a constant, repeated for one block."""
+
+
+@kernel(inline=True)
+def term_at(terms: Terms, i: int) -> tuple[float, float, float, float, float]:
+    """The five numbers of one term."""
+    d, a, b, lower, upper = terms
+    n = len(a)
+    return _entry(d, i, n), a[i], _entry(b, i, n), _entry(lower, i, n), _entry(upper, i, n)
+
+
+@kernel(inline=True)
+def _entry(values: Vector, i: int, n: int) -> float:
+    return float(values[np.uint64(i if len(values) == n else 0)])
+
+
+@kernel(inline=True)
+def _offsets(terms: Terms, start: int) -> tuple[int, int, int, int]:
+    """Where the block from `start` begins in d, b, lower and upper."""
+    d, a, b, lower, upper = terms
+    n = len(a)
+    return (
+        start * (len(d) == n),
+        start * (len(b) == n),
+        start * (len(lower) == n),
+        start * (len(upper) == n),
+    )
+
+
+@kernel(inline=True)
+def _in_block(
+    terms: Terms, start: int, offsets: tuple[int, int, int, int], k: int
+) -> tuple[float, float, float, float, float]:
+    return (
+        terms[0][np.uint64(offsets[0] + k)],
+        terms[1][np.uint64(start + k)],
+        terms[2][np.uint64(offsets[1] + k)],
+        terms[3][np.uint64(offsets[2] + k)],
+        terms[4][np.uint64(offsets[3] + k)],
+    )
+
+
+@kernel(inline=True)
+def _is_valid(d: float, a: float, b: float, lower: float, upper: float) -> bool:
+    finite = (d < math.inf) & (abs(a) < math.inf) & (abs(b) < math.inf)
+    return finite & (d > 0) & (lower <= upper) & (lower < math.inf) & (upper > -math.inf)
+
+
+@kernel(inline=True)
+def variable(d: float, a: float, b: float, lower: float, upper: float, tau: float) -> float:
+    """x at the multiplier `tau`, right to two roundings."""
+    x = fma(tau, b, a) / d
+    x = lower if x < lower else x
+    return upper if x > upper else x
+
+
+@kernel(inline=True)
+def _line(
+    d: float, a: float, b: float, lower: float, upper: float, lo: float, hi: float
+) -> tuple[float, float, bool]:
+    """The term as level + slope * tau on [lo, hi], or zeros and True if it bends there."""
+    one, other = fma(lo, b, a), fma(hi, b, a)
+    least, most = (one if one < other else other), (one if one > other else other)
+    at_lower, at_upper = (most <= d * lower) | (lower == upper), least >= d * upper
+    fixed, matters = at_lower | at_upper, b != 0
+    free = (least >= d * lower) & (most <= d * upper) & (not fixed)
+    gain = b / d
+    level = only_if(b * (lower if at_lower else upper), fixed & matters) + only_if(gain * a, free)
+    return level, only_if(gain * b, free), matters & (not (fixed | free))
+
+
+@kernel(reassociate=True)
+def _block_line(
+    terms: Terms, start: int, stop: int, lo: float, hi: float, flags: Vector
+) -> tuple[float, float]:
+    level = slope = 0.0
+    offsets = _offsets(terms, start)
+    for k in range(stop - start):
+        d, a, b, lower, upper = _in_block(terms, start, offsets, k)
+        own_level, own_slope, flags[k] = _line(d, a, b, lower, upper, lo, hi)
+        level, slope = level + own_level, slope + own_slope
+    return level, slope
+
+
+@kernel()
+def sweep(
+    terms: Terms, first: int, last: int, lo: float, hi: float
+) -> tuple[tuple[float, float], Vector]:
+    """One pass: the level and slope of the terms that are linear on [lo, hi], and the others."""
+    flags, positions = np.zeros(BLOCK, np.uint8), np.empty(BLOCK + 1, np.uint64)
+    bending = np.empty((5, 2 * first_room(last - first)))
+    level = slope = (0.0, 0.0)
+    count = 0
+    for start in range(first, last, BLOCK):
+        stop = min(start + BLOCK, last)
+        part = _block_line(terms, start, stop, lo, hi, flags)
+        level, slope = add_compensated(level, part[0]), add_compensated(slope, part[1])
+        found = raised_positions(flags, stop - start, positions)
+        if count + found > bending.shape[1]:
+            bending = _widened(bending, count, min(4 * bending.shape[1], last - first))
+        offsets = _offsets(terms, start)
+        for k in range(found):
+            term = _in_block(terms, start, offsets, np.int64(positions[k]))
+            for field in range(5):
+                bending[field, np.uint64(count + k)] = term[field]
+        count += found
+    return (level[0] + level[1], slope[0] + slope[1]), bending[:, :count]
+
+
+@kernel()
+def _widened(table: Vector, count: int, room: int) -> Vector:
+    wider = np.empty((len(table), room))
+    for field in range(len(table)):
+        for i in range(count):
+            wider[field, i] = table[field, i]
+    return wider
+
+
+@kernel(reassociate=True)
+def _write_block(
+    terms: Terms, start: int, stop: int, tau: float, out: Vector
+) -> tuple[float, float]:
+    total = magnitude = 0.0
+    offsets = _offsets(terms, start)
+    for k in range(stop - start):
+        d, a, b, lower, upper = _in_block(terms, start, offsets, k)
+        x = out[np.uint64(start + k)] = variable(d, a, b, lower, upper, tau)
+        spoilt = only_if(math.nan, not _is_valid(d, a, b, lower, upper))
+        total, magnitude = total + b * x, magnitude + (abs(b * x) + spoilt)
+    return total, magnitude
+
+
+@kernel()
+def write(terms: Terms, first: int, last: int, tau: float, out: Vector) -> tuple[float, float]:
+    """Write x, and return sum(b * x) and sum(|b * x|). The latter is NaN if a term is not valid."""
+    total, magnitude = (0.0, 0.0), 0.0
+    for start in range(first, last, BLOCK):
+        part = _write_block(terms, start, min(start + BLOCK, last), tau, out)
+        total, magnitude = add_compensated(total, part[0]), magnitude + part[1]
+    return total[0] + total[1], magnitude
+
+
+@kernel()
+def recentred(terms: Terms, origin: float) -> Vector:
+    """The `a` of the same problem, with its multiplier counted from `origin`."""
+    moved = np.empty(len(terms[1]))
+    for i in range(len(moved)):
+        _, a, b, _, _ = term_at(terms, i)
+        moved[i] = fma(origin, b, a)
+    return moved

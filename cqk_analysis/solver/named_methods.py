@@ -1,0 +1,57 @@
+"""Running one of the paper's methods in float64, and checking what it gives."""
+
+import math
+from typing import NamedTuple
+
+from cqk_analysis.algorithms import ALGORITHMS, Data, Options
+from cqk_analysis.arithmetic import Arithmetic
+from cqk_analysis.errors import SolveError
+from cqk_analysis.problem import Problem
+from cqk_analysis.solver.default_method import posed_by_cut
+from cqk_analysis.solver.numerics import is_accurate, relative
+from cqk_analysis.solver.ramps import Ramps
+
+TOLERANCE = 1e-9
+"""The relative residual above which a named method has failed."""
+
+
+class Answer(NamedTuple):
+    """A threshold, and how it came about."""
+
+    tau: float
+    iterations: int
+    residual: float
+
+
+def run_named(problem: Problem, equation: Ramps, method: str, check: bool) -> Answer:
+    """The method's own threshold. With `check`, a wrong one raises."""
+    data = Data.of(problem, Arithmetic.named("float64"))
+    if cause := data.lost_in_rounding(problem):
+        raise method_failed(method, cause)
+    outcome = ALGORITHMS[method].run(data, Options())
+    tau = float(outcome.tau)
+    if not math.isfinite(tau):
+        if check:
+            raise method_failed(method, outcome.breakdown or f"tau is {tau}")
+        return Answer(tau, outcome.counts.passes, math.inf)
+    excess, weight, scale = equation.probe(tau)
+    if equation.given_c and not problem.right_side and equation.b.min() >= 0:
+        # The answer is x = 0, which has no size of its own to judge an error by.
+        scale += weight * equation.b.min(where=equation.b > 0, initial=math.inf)
+    answer = Answer(tau, outcome.counts.passes, relative(excess, scale))
+    if check:
+        if outcome.breakdown:
+            raise method_failed(method, outcome.breakdown)
+        if sharper := posed_by_cut(problem, equation, tau, weight, scale):
+            excess, weight, scale = sharper.probe(tau)
+        if not (residual := relative(excess, scale)) <= TOLERANCE:
+            cause = f"tau = {tau:.6g} misses the constraint by a relative {residual:.1e}"
+            raise method_failed(method, cause)
+        if not is_accurate(0.0, scale, problem.n + weight):
+            raise method_failed(method, "the sums underflow float64")
+    return answer
+
+
+def method_failed(method: str, cause: str) -> SolveError:
+    """The error for a named method with no right answer."""
+    return SolveError(f'{ALGORITHMS[method].label} failed in float64 ({cause}): use method "auto"')

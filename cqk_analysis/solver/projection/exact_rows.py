@@ -1,0 +1,23 @@
+"""A row that floats cannot be trusted with, projected in rational arithmetic."""
+
+import math
+
+from cqk_analysis.rationals import exact, to_float
+from cqk_analysis.solver.rational import threshold_by_sorting
+from cqk_analysis.vectors import Vector
+
+
+def exact_projection(y: Vector, w: Vector | None, radius: float, absolute: bool) -> list[float]:
+    """The projection of a valid row, each entry rounded once."""
+    entries = y.tolist()
+    present = [i for i, entry in enumerate(entries) if entry != -math.inf]
+    weights = [exact(1 if w is None else w[i]) for i in present]
+    values = [abs(exact(entries[i])) if absolute else exact(entries[i]) for i in present]
+    ratios = [value / weight for value, weight in zip(values, weights, strict=True)]
+    tau = threshold_by_sorting([weight * weight for weight in weights], ratios, exact(radius))
+    tau = max(tau, 0) if absolute else tau
+    x = [0.0] * len(entries)
+    for i, value, weight in zip(present, values, weights, strict=True):
+        if (share := value - tau * weight) > 0:
+            x[i] = to_float(-share if absolute and entries[i] < 0 else share)
+    return x

@@ -1,0 +1,55 @@
+"""Rows too long for the cache, by sampling and bracketing. Each returns whether it succeeded."""
+
+import math
+
+import numpy as np
+
+from cqk_analysis.compiling import compiled
+from cqk_analysis.solver.projection import short_rows, weighted_rows
+from cqk_analysis.solver.ramps import Ramps
+from cqk_analysis.solver.ramps.writing import write_surplus
+from cqk_analysis.solver.threads import over_pieces
+from cqk_analysis.vectors import Vector, read_only
+
+_MARGIN = 1e-12
+
+
+def project_long_row(y: Vector, radius: float, absolute: bool, out: Vector, threads: int) -> bool:
+    """One read of `y` to find the threshold, and one to write the result."""
+    if not short_rows.SAFE_RADII[0] < radius < short_rows.SAFE_RADII[1]:
+        project = compiled(short_rows.project_short_rows)  # which has the case of radius 0
+        return project(y, len(y), np.array([radius]), absolute, out, 0, 1) == 1
+    root = Ramps(None, y, False, radius, absolute).root(threads)
+    if math.isnan(root.residual):
+        return False
+    if absolute and root.tau * root.weight <= 2.0**-50 * radius:  # inside, to within rounding
+        out[:] = y
+        return True
+    write, pivot, drop = compiled(write_surplus), root.pivot, root.drop
+    over_pieces(
+        lambda start, stop: write(None, y, pivot, drop, absolute, out, start, stop), len(y), threads
+    )
+    return True
+
+
+def project_long_weighted_row(
+    y: Vector, w: Vector, radius: float, absolute: bool, out: Vector, threads: int
+) -> bool:
+    """The rounded ratios y / w rule out most entries, and the rest are projected with care."""
+    lightest, heaviest = weighted_rows.SAFE_WEIGHTS
+    if not lightest < w.min() <= w.max() < heaviest:
+        return False
+    with np.errstate(over="ignore"):
+        ratios = (np.abs(y) if absolute else y) / w
+    root = Ramps(read_only(w * w), read_only(ratios), False, radius).root(threads)
+    if math.isnan(root.residual) or not root.weight:
+        return False
+    kept = np.flatnonzero(ratios >= root.tau - _MARGIN * root.scale / root.weight)
+    x = np.empty(len(kept), out.dtype)
+    if not compiled(weighted_rows.project_weighted_rows)(
+        read_only(y[kept]), read_only(w[kept]), len(kept), np.array([radius]), absolute, x, 0, 1
+    ):
+        return False
+    out[:] = 0.0
+    out[kept] = x
+    return True

@@ -1,0 +1,72 @@
+"""Unweighted rows that fit in the cache, by Newton's method on the distances below their maximum.
+
+Each step divides the excess times the number of active entries by at least 4. In float64 that
+allows some forty vectorised passes, and a handful is the rule.
+"""
+
+import math
+
+import numpy as np
+
+from cqk_analysis.compiling import kernel
+from cqk_analysis.solver.intrinsics import only_if
+from cqk_analysis.solver.numerics import difference, float_of_rank, rank
+from cqk_analysis.solver.ramps.terms import value_at
+from cqk_analysis.vectors import Vector
+
+SAFE_RADII = (1e-280, 1e280)
+"""Between these, no sum of distances overflows and no step underflows."""
+
+
+@kernel()
+def project_short_rows(
+    y: Vector, n: int, radii: Vector, absolute: bool, out: Vector, first: int, last: int
+) -> int:
+    """Project rows of n of the flat `y`, from `first`. Returns the first not done, or `last`.
+
+    A row is left undone if it is not valid or its radius is not safe. One radius serves every row.
+    """
+    for row in range(first, last):
+        start, stop = np.uint64(row * n), np.uint64(row * n + n)
+        radius = radii[row if len(radii) > 1 else 0]
+        top, total = _largest_and_sum(y, start, stop, absolute)
+        if not math.isfinite(top) or not (SAFE_RADII[0] < radius < SAFE_RADII[1] or radius == 0):
+            return row
+        if absolute and total <= radius:
+            for i in range(start, stop):
+                out[i] = y[i]
+            continue
+        depth, step, previous = radius, 0.0, n + 1.0
+        while depth > 0:
+            mass, active = _mass_within(y, start, stop, absolute, top, depth)
+            step = (radius - mass) / active
+            if active >= previous:
+                break
+            depth, previous = depth + step, active
+        # The last step is added apart, so that its digits are not lost beside those of `depth`.
+        for i in range(start, stop):
+            height = (value_at(y, i, absolute) - top) + depth
+            share = only_if(height + step, (height > 0) & (height + step > 0))
+            out[i] = math.copysign(share, y[i]) + 0.0 if absolute else share
+    return last
+
+
+@kernel(reassociate=True, inline=True)
+def _largest_and_sum(y: Vector, start: int, stop: int, absolute: bool) -> tuple[float, float]:
+    # Integers, because LLVM does not vectorise a float maximum that must notice NaN.
+    highest, total = rank(-math.inf), 0.0
+    for i in range(start, stop):
+        value = value_at(y, i, absolute)
+        highest, total = max(highest, rank(value)), total + value
+    return float_of_rank(highest), total
+
+
+@kernel(reassociate=True, inline=True)
+def _mass_within(
+    y: Vector, start: int, stop: int, absolute: bool, top: float, depth: float
+) -> tuple[float, float]:
+    mass = active = 0.0
+    for i in range(start, stop):
+        height = difference(depth, difference(top, value_at(y, i, absolute)))
+        mass, active = mass + only_if(height, height > 0), active + only_if(1.0, height > 0)
+    return mass, active

@@ -1,0 +1,84 @@
+"""Weighted rows. x = max(y - tau * w, 0) is (P) with the weights w**2 and the bounds y / w.
+
+Rounding y / w would cost as many digits as y is larger than the radius. So the ratios are taken
+relative to that of an entry near the threshold, which a fused multiply-add does to full precision.
+"""
+
+import math
+
+import numpy as np
+
+from cqk_analysis.compiling import kernel
+from cqk_analysis.solver.intrinsics import fma
+from cqk_analysis.solver.numerics import add_compensated
+from cqk_analysis.solver.ramps.passes import UNBOUNDED
+from cqk_analysis.solver.ramps.selection import root_of, select
+from cqk_analysis.solver.ramps.terms import value_at
+from cqk_analysis.vectors import Vector
+
+SAFE_WEIGHTS = (1e-60, 1e60)
+SAFE_RADII = (1e-150, 1e180)
+_RECENTRINGS = 5  # each gains 53 bits, and two ratios of floats differ within 106
+
+
+@kernel()
+def project_weighted_rows(
+    y: Vector, w: Vector, n: int, radii: Vector, absolute: bool, out: Vector, first: int, last: int
+) -> int:
+    """Like `project_short_rows`. `w` is flat, and holds either one row or as many as `y`."""
+    ratios, squares, copies = np.empty(n), np.empty(n), np.empty(n)
+    for row in range(first, last):
+        values, x = y[row * n : row * n + n], out[row * n : row * n + n]
+        weights = w[row * n : row * n + n] if len(w) > n else w
+        radius = radii[row if len(radii) > 1 else 0]
+        if not _project(values, weights, radius, absolute, x, ratios, squares, copies):
+            return row
+    return last
+
+
+@kernel()
+def _project(
+    y: Vector,
+    w: Vector,
+    radius: float,
+    absolute: bool,
+    out: Vector,
+    ratios: Vector,
+    squares: Vector,
+    copies: Vector,
+) -> bool:
+    total, safe = (0.0, 0.0), SAFE_RADII[0] <= radius <= SAFE_RADII[1] or radius == 0
+    for i in range(len(y)):
+        safe &= (SAFE_WEIGHTS[0] < w[i] < SAFE_WEIGHTS[1]) & (value_at(y, i, absolute) < math.inf)
+        total = add_compensated(total, w[i] * abs(y[i]))
+    if not safe:
+        return False
+    if absolute and total[0] + total[1] <= radius and radius > 0:
+        for i in range(len(y)):
+            out[i] = y[i]
+        return True
+    y0, w0 = 0.0, 1.0
+    for _ in range(_RECENTRINGS):
+        for i in range(len(y)):
+            ratios[i] = copies[i] = _relative_ratio(value_at(y, i, absolute), w[i], y0, w0)
+            squares[i] = w[i] * w[i]
+        state = select(squares, copies, UNBOUNDED, False, radius)
+        pivot, drop = root_of(state, False, radius)
+        if not (math.isfinite(pivot - drop) and state[2] > 0):
+            return False
+        if abs(pivot - drop) * state[2] <= 1.5 * radius or radius == 0:
+            for i in range(len(y)):
+                share = w[i] * max((ratios[i] - pivot) + drop, 0.0) if radius else 0.0
+                out[i] = math.copysign(share, y[i]) + 0.0 if absolute else share
+            return True
+        for i in range(len(y)):
+            if ratios[i] == state[1]:  # the lowest active entry
+                y0, w0 = value_at(y, i, absolute), w[i]
+    return False
+
+
+@kernel(inline=True)
+def _relative_ratio(y: float, w: float, y0: float, w0: float) -> float:
+    """y / w - y0 / w0, with Kahan's determinant."""
+    product = y0 * w
+    return y if y == -math.inf else (fma(y, w0, -product) - fma(y0, w, -product)) / (w * w0)

@@ -1,0 +1,103 @@
+"""The equation as `bracketing` sees it, and its root."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cqk_analysis.compiling import compiled
+from cqk_analysis.solver.bracketing import shrink
+from cqk_analysis.solver.numerics import relative, total_of
+from cqk_analysis.solver.ramps.passes import UNBOUNDED, State, absorb, probe, sweep
+from cqk_analysis.solver.ramps.prediction import predict
+from cqk_analysis.solver.ramps.selection import root_of, settle
+from cqk_analysis.solver.threads import over_pieces
+from cqk_analysis.vectors import Vector, read_only
+
+SMALL = 1500
+"""Up to this many terms, selection alone is quicker than sampling first."""
+
+
+class Root(NamedTuple):
+    """tau as pivot - drop, which keeps b - tau accurate however large b is.
+
+    `weight` is that of the active terms. `residual` is the error of the rounded tau relative to
+    `scale`, from the sums over the final partition; it is NaN if the input or a sum was not finite.
+    """
+
+    pivot: float
+    drop: float
+    weight: float
+    residual: float
+    scale: float
+    passes: int
+
+    @property
+    def tau(self) -> float:
+        """The threshold, rounded."""
+        return self.pivot - self.drop
+
+
+class Ramps(NamedTuple):
+    """The open terms, and the sums of those already settled. With `absolute`, b stands for |b|."""
+
+    w: Vector | None
+    b: Vector
+    given_c: bool
+    target: float
+    absolute: bool = False
+    state: State = UNBOUNDED
+
+    @property
+    def size(self) -> int:
+        """The number of open terms."""
+        return len(self.b)
+
+    @property
+    def bracket(self) -> tuple[float, float]:
+        """Where the root lies."""
+        return self.state[:2]
+
+    def probe(self, t: float) -> tuple[float, float, float]:
+        """The excess at t, the weight above t, and the size against which to judge the excess."""
+        w, b, given_c, target, _, state = self
+        return compiled(probe)(w, b, len(b), state, given_c, target, t)
+
+    def excess(self, t: float) -> float:
+        """Positive below the root, negative above it."""
+        return self.probe(t)[0]
+
+    def predict(self, anchor: float, excess: float, deviations: float) -> tuple[float, float]:
+        """A likely bracket."""
+        w, b, given_c, target, absolute, state = self
+        return compiled(predict)(w, b, state, given_c, target, absolute, anchor, excess, deviations)
+
+    def narrowed(self, lo: float, hi: float, threads: int) -> "Ramps":
+        """The same equation on [lo, hi]."""
+        w, b, given_c, target, absolute, state = self
+        over = compiled(sweep)
+        pieces = over_pieces(
+            lambda start, stop: over(w, b, start, stop, lo, hi, given_c, absolute), len(b), threads
+        )
+        sums, open_w, open_b = pieces[0]
+        if len(pieces) > 1:
+            all_sums, all_w, all_b = zip(*pieces, strict=True)
+            W, S, M = total_of(all_sums)
+            sums = W, S, M
+            open_w, open_b = np.concatenate(all_w), np.concatenate(all_b)
+        state = absorb(state, lo, hi, sums, given_c)
+        weights = None if w is None else read_only(open_w)
+        return Ramps(weights, read_only(open_b), given_c, target, False, state)
+
+    def root(self, threads: int = 1, warm_start: float | None = None) -> Root:
+        """Solve, with O(n) work on any input."""
+        (w, b, given_c, target, absolute, state), passes = shrink(self, SMALL, threads, warm_start)
+        state = compiled(settle)(w, b, state, given_c, target, absolute)
+        pivot, drop = root_of(state, given_c, target)
+        _, hi, W, S, M = state
+        tau = pivot - drop
+        if given_c:
+            error, scale = (target - S) - tau * W, M + abs(tau) * W
+        else:
+            error, scale = (S - target) + (W * (hi - tau) if W else 0.0), target + abs(tau) * W
+        residual = relative(error, scale)
+        return Root(pivot, drop, W, residual, scale, passes)

@@ -1,0 +1,38 @@
+"""Reading terms in compiled code. Weights of None are all ones, and no weight is then read."""
+
+import numpy as np
+
+from cqk_analysis.compiling import kernel
+from cqk_analysis.vectors import Vector
+
+
+@kernel(inline=True)
+def weight_at(w: Vector | None, i: int) -> float:
+    if w is None:
+        return 1.0
+    return float(w[i])
+
+
+@kernel(inline=True)
+def copy_weight(w: Vector | None, i: int, into: Vector, slot: int) -> None:
+    if w is not None:
+        into[slot] = w[i]
+
+
+@kernel()
+def room_like(w: Vector | None, length: int) -> Vector:
+    return np.empty(0 if w is None else length)
+
+
+@kernel(inline=True)
+def or_unit(w: Vector | None, room: Vector) -> Vector | None:
+    if w is None:
+        return None
+    return room
+
+
+@kernel(inline=True)
+def value_at(b: Vector, i: int, absolute: bool) -> float:
+    """b[i] in float64, or its magnitude."""
+    value = np.float64(b[i])
+    return abs(value) if absolute else value

@@ -1,0 +1,34 @@
+"""The pass that turns a threshold into a solution."""
+
+import math
+
+import numpy as np
+
+from cqk_analysis.compiling import kernel
+from cqk_analysis.solver.ramps.terms import value_at, weight_at
+from cqk_analysis.vectors import Vector
+
+
+@kernel()
+def write_capped(b: Vector, tau: float, out: Vector, start: int, stop: int) -> None:
+    """out = min(b, tau)."""
+    for i in range(np.uint64(start), np.uint64(stop)):
+        out[i] = b[i] if b[i] < tau else tau
+
+
+@kernel()
+def write_surplus(
+    w: Vector | None,
+    b: Vector,
+    pivot: float,
+    drop: float,
+    absolute: bool,
+    out: Vector,
+    start: int,
+    stop: int,
+) -> None:
+    """out = w * max(b - tau, 0) for tau = pivot - drop, which is never formed, so never rounded."""
+    for i in range(np.uint64(start), np.uint64(stop)):
+        surplus = (value_at(b, i, absolute) - pivot) + drop
+        signed = math.copysign(surplus, b[i]) if absolute else surplus
+        out[i] = weight_at(w, i) * signed if surplus > 0 else 0.0
