@@ -30,12 +30,18 @@ def peak_bytes(call: Callable[[], object]) -> int:
 
 
 def report(
-    what: str, ratio: float, *, at_most: float | None = None, at_least: float | None = None
+    what: str,
+    ratio: float,
+    *,
+    at_most: float | None = None,
+    at_least: float | None = None,
+    aside: str = "",
 ) -> None:
     """Print a ratio beside its target, as a row of a Markdown table."""
     met = (at_most is None or ratio <= at_most) and (at_least is None or ratio >= at_least)
     target = f"<= {at_most:g}" if at_most else f">= {at_least:g}" if at_least else ""
-    print(f"| {what} | {ratio:.3g} | {target}{'' if met else ' MISSED'} |", flush=True)
+    figure = f"{ratio:.3g} ({aside})" if aside else f"{ratio:.3g}"
+    print(f"| {what} | {figure} | {target}{'' if met else ' MISSED'} |", flush=True)
 
 
 def _seconds(call: Callable[[], object], repeats: int) -> float:

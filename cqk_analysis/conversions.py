@@ -1,6 +1,6 @@
 """Other problems as (P), and (P) as a weighted projection: Theorems 2 and 3.
 
-Float data is converted in float64, and any other data exactly.
+Float arrays are converted in float64. If any of the data is exact, all is converted exactly.
 """
 
 from typing import Any, NamedTuple
@@ -15,6 +15,7 @@ from cqk_analysis.vectors import (
     Vector,
     as_vector,
     exact_list,
+    fits_float64,
     float_vector,
     object_vector,
     require_finite,
@@ -84,6 +85,6 @@ def _checked(positive_name: str, positive: Any, name: str, other: Any) -> tuple[
 
 
 def _alike(u: Vector, v: Vector) -> tuple[Vector, Vector]:
-    if "f" in (u.dtype.kind, v.dtype.kind):
+    if "f" in (u.dtype.kind, v.dtype.kind) and fits_float64(u) and fits_float64(v):
         return float_vector(u), float_vector(v)
     return object_vector(exact_list(u)), object_vector(exact_list(v))

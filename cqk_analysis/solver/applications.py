@@ -55,8 +55,7 @@ def solve_sensor(p: Any, q: Any, method: str = "auto", check: bool = True) -> Op
     """
     require_choice("method", method, METHODS)
     p, q = real_array(p, "p"), real_array(q, "q")
-    # Rounding p moves each z by its own last digit, whereas rounding q can move it anywhere.
-    problem = from_sensor(p.astype(object) if q.dtype == object else p, q)
+    problem = from_sensor(p, q)
     equation = equation_of(problem)
     if method != "auto":
         tau, iterations, _ = run_named(problem, equation, method, check)

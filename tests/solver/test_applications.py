@@ -38,7 +38,7 @@ def test_sensor_against_clarabel(method, kind):
     p, q = cqk.instances.sensor_costs(40, kind)
     z, value = outside_solver(p, q, np.ones(40), 1, np.zeros(40), np.ones(40))
     best = cqk.solve_sensor(p, q, method)
-    assert best.x == pytest.approx(z, abs=1e-6)
+    assert best.x == pytest.approx(z, abs=2e-5)  # an interior point stays off the bounds
     assert best.objective == pytest.approx(value, rel=1e-8)
 
 

@@ -1,0 +1,161 @@
+"""The default solver against the memory floor, our other methods, fastprox and POT.
+
+`python -m benchmarks.solver [SECTION ...]`. The peers need the extra "bench" and Python 3.12.
+Each ratio is given with the threads that each side chooses, and then with one thread on each side.
+"""
+
+import sys
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import cqk_analysis as cqk
+from benchmarks.harness import medians, peak_bytes, report
+from cqk_analysis.algorithms import ALGORITHMS
+from cqk_analysis.vectors import Vector
+
+_CLASSES = {"uniform": cqk.instances.uniform, "exponential": cqk.instances.exponential}
+
+
+def floor() -> None:
+    """(P) against reading w and b once and writing x, and against DTA."""
+    for name, family in _CLASSES.items():
+        p, x = family(10**7), np.zeros(10**7)
+        time = medians(
+            {
+                "floor": partial(_floor, p, cqk.threshold(p), x),
+                "dta": partial(cqk.solve, p, "dta", False, x),
+                "build": partial(cqk.Problem, p.w, p.b, c=p.c),
+                **_ours(partial(cqk.solve, p, out=x)),
+            }
+        )
+        _slowdown(f"(P), {name}, n = 1e7: time / floor", time, "floor", 1.3)
+        _speedup(f"(P), {name}, n = 1e7: DTA / time", time, "dta", 8)
+        report(
+            f"building that Problem, {name}: time / floor", time["build"] / time["floor"], at_most=1
+        )
+
+
+def methods() -> None:
+    """(P) against the quickest of the named methods."""
+    for name, family in _CLASSES.items():
+        for power in (4, 5, 6, 7):
+            p, x = family(10**power), np.zeros(10**power)
+            others = {method: partial(cqk.solve, p, method, False, x) for method in ALGORITHMS}
+            time = medians({**others, **_ours(partial(cqk.solve, p, out=x))}, 3 if power > 5 else 9)
+            best = min(others, key=time.__getitem__)
+            _speedup(f"(P), {name}, n = 1e{power}: next best ({best}) / time", time, best, 1)
+
+
+def simplex() -> None:
+    """One long vector against the peers."""
+    import ot
+
+    for power in (6, 7):
+        n = 10**power
+        y = np.random.default_rng(0).random(n)
+        radius = n / 8  # which leaves half of the entries positive
+        time = _against_fastprox(y, radius, pot=partial(ot.utils.proj_simplex, y, radius))
+        _speedup(f"simplex, dense, n = 1e{power}: fastprox / time", time, "fastprox", 5)
+        _speedup(f"simplex, dense, n = 1e{power}: POT / time", time, "pot", 15)
+        for kind in (1, 2, 3, 4):
+            time = _against_fastprox(cqk.instances.condat(n, kind).b, 1.0)
+            _speedup(
+                f"simplex, Condat {kind}, n = 1e{power}: fastprox / time", time, "fastprox", 1.3
+            )
+
+
+def rows() -> None:
+    """Many short vectors, and one, against fastprox."""
+    shapes = {"1e5 rows of 10": (10**5, 10), "1e3 rows of 1e3": (1000, 1000), "one of 20": (20,)}
+    for name, shape in shapes.items():
+        time = _against_fastprox(np.random.default_rng(0).normal(size=shape), 1.0)
+        _speedup(f"simplex, {name}: fastprox / time", time, "fastprox", 1)
+
+
+def knapsack() -> None:
+    """The two-sided classes against one read of their five arrays."""
+    for kind in ("uncorrelated", "weak", "correlated"):
+        k, x = cqk.instances.knapsack(10**7, kind), np.zeros(10**7)
+        read = partial(_read, k.d, k.a, k.b, k.lower, k.upper)
+        time = medians({"read": read, **_ours(partial(cqk.solve_knapsack, *k, out=x))})
+        _slowdown(f"knapsack, {kind}, n = 1e7: time / one read", time, "read", 3)
+
+
+def hard_cases() -> None:
+    """Data that defeats sampling or pivoting, against the uniform class."""
+    n, generator = 10**6, np.random.default_rng(0)
+    p, x = cqk.instances.uniform(n), np.zeros(n)
+    ladder = np.full(n, -1e300)
+    ladder[generator.choice(n, 160, replace=False)] = list(
+        map(float, cqk.instances.corollary1(160).b)
+    )
+    problems = {
+        "sorted": _with_share(p.w, np.sort(p.b)),
+        "reversed": _with_share(p.w, np.sort(p.b)[::-1].copy()),
+        "constant": _with_share(p.w, np.full(n, 7.0)),
+        "periodic": _with_share(p.w, 1.0 + np.arange(n) % 200),
+        "heavy-tailed weights": _with_share(1 + generator.pareto(0.5, n), p.b),
+        "a hidden ladder of gaps": cqk.Problem(np.ones(n), ladder, D=1),
+    }
+    every = {"uniform": p, **problems}
+    time = medians({name: partial(cqk.solve, q, out=x) for name, q in every.items()})
+    for name in problems:
+        report(f"(P), {name}, n = 1e6: time / uniform", time[name] / time["uniform"], at_most=10)
+
+
+def scaling() -> None:
+    """Ten times the size."""
+    for name, family in _CLASSES.items():
+        work = {n: partial(cqk.solve, family(n), out=np.zeros(n)) for n in (10**7, 10**8)}
+        time = medians({"small": work[10**7], "large": work[10**8]}, 5)
+        report(f"(P), {name}: time at 1e8 / at 1e7", time["large"] / time["small"], at_most=12)
+        extra = peak_bytes(work[10**8]) / (16 * 10**8)
+        report(f"(P), {name}, n = 1e8: extra memory / input", extra, at_most=0.25)
+
+
+def _floor(problem: cqk.Problem, tau: float, x: Vector) -> None:
+    np.einsum("i,i", problem.w, problem.b)
+    np.minimum(problem.b, tau, out=x)
+
+
+def _read(*arrays: Vector) -> None:
+    for array in arrays:
+        array.max()  # NumPy's quickest way through an array
+
+
+def _with_share(w: Vector, b: Vector) -> cqk.Problem:
+    return cqk.Problem(w, b, c=0.6 * float(np.einsum("i,i", w, b)))
+
+
+def _ours(call: Callable[..., object]) -> dict[str, Callable[[], object]]:
+    return {"ours": call, "ours alone": partial(call, threads=1)}
+
+
+def _against_fastprox(y: Vector, radius: float, **others: Any) -> dict[str, float]:
+    import fastprox
+
+    x = np.zeros(y.shape)
+    theirs = partial(fastprox.project_simplex, y, radius, out=x)
+    if not np.allclose(theirs(), cqk.project_simplex(y, radius), rtol=0, atol=1e-9):
+        raise SystemExit("fastprox gives another answer")
+    work = {"fastprox": theirs, "fastprox alone": partial(theirs, threads=1), **others}
+    return medians({**work, **_ours(partial(cqk.project_simplex, y, radius, out=x))})
+
+
+def _speedup(what: str, time: Mapping[str, float], rival: str, target: float) -> None:
+    alone = time.get(f"{rival} alone", time[rival]) / time["ours alone"]
+    report(what, time[rival] / time["ours"], at_least=target, aside=f"one thread: {alone:.3g}")
+
+
+def _slowdown(what: str, time: Mapping[str, float], base: str, target: float) -> None:
+    aside = f"one thread: {time['ours alone'] / time[base]:.3g}"
+    report(what, time["ours"] / time[base], at_most=target, aside=aside)
+
+
+if __name__ == "__main__":
+    for section in (floor, methods, simplex, rows, knapsack, hard_cases, scaling):
+        if section.__name__ in sys.argv or len(sys.argv) == 1:
+            section()
