@@ -1,10 +1,11 @@
 """Naming the line of the user's code from which an error came."""
 
+import os
 import sysconfig
 import traceback
 from pathlib import Path
 
-_OURS = str(Path(__file__).parent)
+_OURS = f"{Path(__file__).parents[1]}{os.sep}"
 _LIBRARIES = ("<frozen", *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")))
 
 

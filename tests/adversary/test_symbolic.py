@@ -59,6 +59,13 @@ def test_a_step_that_cannot_be_followed_names_its_line(function, cause, attack):
     assert cause in message
 
 
+def test_the_line_named_is_never_the_packages_own():
+    def borrowing(w, b, D):
+        return cqk.Problem(w, [], D=D)
+
+    assert refusal(borrowing).startswith(place(borrowing, 1))
+
+
 def test_a_refusal_cannot_be_swallowed():
     def careful(w, b, D):
         try:
