@@ -147,7 +147,7 @@ def _read_clean(
     vectors = {name: np.ascontiguousarray(table[str(k)]) for name, k in positions.items()}
     if len(table) < least_rows or not all(map(is_sound, vectors, vectors.values())):
         return None
-    if width > len(positions) and not _is_whole(text, layout, len(table)):
+    if not _is_whole(text, layout, len(table)):
         return None
     labels = [] if label_position is None else table[str(label_position)].tolist()
     if any(label.startswith(' "') for label in labels):  # NumPy leaves such quotes on
@@ -163,7 +163,7 @@ def _has_decimal_point(layout: Layout, reading: Reading, positions: dict[str, in
 
 
 def _is_whole(text: Input, layout: Layout, rows: int) -> bool:
-    """Whether no open quote in a column of text swallowed rows, and the last is not a total."""
+    """Whether no quote is left open or has swallowed rows, and the last row is not a total."""
     tail = text.data[-_TAIL:]
     ending = tail.rstrip()
     last = ending.decode(errors="replace").replace("\r", "\n").rpartition("\n")[2]
@@ -171,4 +171,5 @@ def _is_whole(text: Input, layout: Layout, rows: int) -> bool:
         return False
     if b'"' not in text.data:
         return True
-    return text.data.count(b"\n") - tail.count(b"\n", len(ending)) + 1 == layout.skipped + rows
+    lines = text.data.count(b"\n") - tail.count(b"\n", len(ending)) + 1
+    return lines == layout.skipped + rows and text.data.count(b'"') % 2 == 0

@@ -40,7 +40,8 @@ class Layout:
         names = list(map(canonical, self.headings))
         named = (names.index(name) for name in _LABEL_NAMES if name in names)
         cells = enumerate(self.first_row[: len(names)])
-        worded = (place for place, cell in cells if cell and not is_numeral(cell))
+        data = data_names(names)
+        worded = (k for k, cell in cells if cell and not is_numeral(cell) and names[k] not in data)
         return next(chain(named, worded), None)
 
 
@@ -89,6 +90,8 @@ def _headed(name: str, lines: list[_Line]) -> Layout | None:
     for place, (number, line) in enumerate(lines[:-1], start=1):
         rows = (row for _, row in islice(lines, place, None) if not is_comment(row))
         for layout in _candidates(number, line, next(rows, lines[place][1])):
+            if fallback and any(map(is_numeral, layout.headings)):  # a row whose label is "b"
+                continue
             names, row = list(map(canonical, layout.headings)), layout.first_row
             wanted = map(names.index, data_names(names))
             fits = len(row) == len(names) if layout.delimiter == SPACES else len(row) <= len(names)

@@ -10,7 +10,8 @@ from cqk_analysis.formats.inputs import Input
 
 SPACES, ONE_COLUMN = " ", "\n"
 """Delimiters: any run of blanks, and none."""
-PADDING = " \t\n\0\x1a\N{NO-BREAK SPACE}\N{IDEOGRAPHIC SPACE}\N{ZERO WIDTH NO-BREAK SPACE}"
+_BLANKS = "".join(filter(str.isspace, map(chr, range(0x3001))))  # all that NumPy strips too
+PADDING = _BLANKS + "\0\x1a\N{ZERO WIDTH NO-BREAK SPACE}"
 
 Row = tuple[int, list[str]]
 """A line number, counted from 1, and the cells that begin on that line."""

@@ -1,0 +1,68 @@
+"""Every version ever written stays readable: add to fixtures/, and never edit a file there."""
+
+import json
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import cqk_analysis as cqk
+from cqk_analysis.formats.stamps import VERSIONS
+
+FIXTURES = Path(__file__).with_name("fixtures")
+PROBLEM = cqk.Problem([1.0, 0.1, 2.0], [Fraction(7, 2), -(10**30), 5], D=Fraction(1, 3))
+
+
+def test_each_version_has_a_fixture():
+    names = {path.stem for path in FIXTURES.iterdir()}
+    for name, newest in VERSIONS.items():
+        assert {f"{name}-{version}" for version in range(1, newest + 1)} <= names
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "tsv", "npz"])
+def test_problem_version_1(suffix):
+    assert cqk.load(FIXTURES / f"cqk-problem-1.{suffix}") == PROBLEM
+
+
+def test_trace_version_1():
+    run = cqk.load(FIXTURES / "cqk-trace-1.json")
+    assert run.problem.b.tolist() == [-153, 1, -1, -3, -9, -33]
+    assert (run.label, run.counts.examined) == ("NDTA in mp:100", 6 * 5 // 2 + 1)
+    assert run.events == cqk.trace(run.problem, "ndta", "mp:100").events
+    assert cqk.verify(run).ok
+
+
+def test_solutions_are_still_written_as_version_1(cli, file):
+    saved = json.loads((FIXTURES / "cqk-solution-1.json").read_text())
+    _, out, _ = cli("solve", file("name,w,b\nA,1,1\nB,2,3\nC,1,5\n"), "--c", 7, "--json")
+    written = json.loads(out)
+    assert saved.keys() == written.keys()
+    for key in saved.keys() - {"iterations", "residual"}:
+        assert written[key] == saved[key]
+
+
+@pytest.mark.parametrize("name", ["cqk-problem-1.json", "cqk-problem-1.csv", "cqk-trace-1.json"])
+def test_a_later_version_is_refused_by_name(file, name):
+    text = (FIXTURES / name).read_text()
+    later = text.replace('"version": 1', '"version": 99', 1).replace("version=1", "version=99")
+    with pytest.raises(cqk.InputError, match=f"{name} is {name.rpartition('-')[0]} version 99"):
+        cqk.load(file(later.replace("w,b", "new,columns"), name))
+
+
+def test_a_later_archive_is_refused_by_name(tmp_path):
+    np.savez(tmp_path / "p.npz", format="cqk-problem", version=99)
+    with pytest.raises(cqk.InputError, match="cqk-problem version 99"):
+        cqk.load(tmp_path / "p.npz")
+
+
+def test_another_format_is_refused_by_name():
+    with pytest.raises(cqk.InputError, match="has the format 'cqk-solution'"):
+        cqk.load(FIXTURES / "cqk-solution-1.json")
+
+
+def test_the_stamp_of_a_csv_outlives_a_spreadsheet(file):
+    stamp, rest = (FIXTURES / "cqk-problem-1.csv").read_text().split("\n", 1)
+    assert cqk.load(file(f"sep=,\n{stamp},\n{rest}")) == PROBLEM
+    with pytest.raises(cqk.InputError, match="D is '1,5'"):
+        cqk.load(file(f"{stamp.replace('1/3', '1,5')}\n{rest}"))
