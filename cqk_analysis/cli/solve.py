@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -14,6 +14,7 @@ from cqk_analysis.cli.source import note_guessed_labels, read_content, refuse_to
 
 if TYPE_CHECKING:
     from cqk_analysis.formats.dataset import Dataset
+    from cqk_analysis.vectors import Vector
 
 _LONGEST_LABEL = 60
 
@@ -40,6 +41,7 @@ def solve(
     from cqk_analysis.formats.dataset import Dataset, Reading
     from cqk_analysis.formats.saving import suffix_of
     from cqk_analysis.formats.solutions import save_solution, solution_document
+    from cqk_analysis.solver.solution import Optimum
 
     refuse_to_overwrite(source, out)
     if out:
@@ -48,7 +50,7 @@ def solve(
         data = read_content(source, Reading(c, D, None, encoding, decimal, labels=True))
         if isinstance(data, cqk.Trace):
             data = Dataset.of(source, data.problem)
-        solution: Any
+        solution: cqk.Solution
         if data.is_sensor:
             solution = cqk.solve_sensor(data.columns["p"], data.columns["q"], method=method)
         else:
@@ -62,7 +64,7 @@ def solve(
     print(f"{_kind(data)}, n = {len(solution.x):,}\n")
     if every_row or not out:
         _print_entries(data, solution.x, every_row)
-    if data.is_sensor:
+    if isinstance(solution, Optimum):
         print(f"objective = {float(solution.objective)!r}")
     print(f"tau = {float(solution.tau)!r}")
     print(f"iterations {solution.iterations:,}, relative residual {solution.residual:.1e}")
@@ -77,7 +79,7 @@ def _kind(data: "Dataset") -> str:
     return "Weights w and bounds b" if "w" in data.columns else "Bounds b with unit weights"
 
 
-def _print_entries(data: "Dataset", x: Any, every_row: bool) -> None:
+def _print_entries(data: "Dataset", x: "Vector", every_row: bool) -> None:
     from cqk_analysis.rationals import to_float
 
     def row(index: int) -> list[object]:

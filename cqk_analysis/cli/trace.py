@@ -132,8 +132,9 @@ def _document(run: "Trace", other: "Trace | None") -> dict[str, Any]:
 
     document = trace_document(run)
     if other:
-        parted = cqk.first_divergence(run, other)
         document["against"] = trace_document(other)
+    if other and not run.counts_only:
+        parted = cqk.first_divergence(run, other)
         document["divergence"] = parted and {"step": parted.step, "description": str(parted)}
     return document
 
@@ -141,14 +142,15 @@ def _document(run: "Trace", other: "Trace | None") -> dict[str, Any]:
 def _print_comparison(run: "Trace", other: "Trace") -> None:
     from cqk_analysis.notation import abbreviate
 
-    parted = cqk.first_divergence(run, other)
     rows = [
         (name, f"{count:,}", f"{getattr(other.counts, name):,}")
         for name, count in asdict(run.counts).items()
     ]
     rows.append(("tau", abbreviate(run.tau, 24), abbreviate(other.tau, 24)))
     print_table((f"n = {run.problem.n:,}", run.label, other.label), rows, "<>>")
-    print(f"\nFirst divergence at {parted}" if parted else "\nThe runs make the same decisions.")
+    if not run.counts_only:
+        parted = cqk.first_divergence(run, other)
+        print(f"\nFirst divergence at {parted}" if parted else "\nThe runs decide alike.")
     for each in (run, other):
         if each.breakdown:
             print(f"{each.label} broke down: {each.breakdown}")

@@ -13,24 +13,25 @@ from cqk_analysis.formats.saving import suffix_of
 from cqk_analysis.formats.stamps import SOLUTION, stamp
 from cqk_analysis.formats.tables import csv_cell
 from cqk_analysis.notation import lossless
+from cqk_analysis.solver.solution import Optimum, Solution
 
 
-def solution_document(solution: Any, labels: Labels | None) -> dict[str, Any]:
+def solution_document(solution: Solution, labels: Labels | None) -> dict[str, Any]:
     """The result of `solve` or `solve_sensor` as JSON values."""
     document = {**stamp(SOLUTION), "tau": lossless(solution.tau)}
-    if hasattr(solution, "objective"):
+    if isinstance(solution, Optimum):
         document["objective"] = lossless(solution.objective)
     x = solution.x.tolist()
     return {
         **document,
         "iterations": int(solution.iterations),
-        "residual": None if solution.residual is None else lossless(solution.residual),
+        "residual": lossless(solution.residual),
         "x": x if np.isfinite(solution.x).all() else list(map(lossless, x)),
         **({"labels": labels.texts} if labels else {}),
     }
 
 
-def save_solution(solution: Any, labels: Labels | None, path: PathLike) -> None:
+def save_solution(solution: Solution, labels: Labels | None, path: PathLike) -> None:
     """Write .json, .csv, or .npy, which holds x alone."""
     suffix = suffix_of(path, "solution")
     with replacing(path) as stream:

@@ -54,6 +54,7 @@ def test_against(cli):
     _, out, _ = cli("trace", "corollary1:12", "--against", "ndta")
     assert ["examined", "1", "67"] in map(str.split, out.splitlines())
     assert "First divergence at step 0: reset 1" in out
+    assert out.startswith(cli("trace", "corollary1:12", "--against", "ndta", "--counts-only")[1])
     both = document(cli, "corollary1:12", "--reset-rule", "prior", "--against", "mp:200, swap")
     settings = [both["against"][key] for key in ("arithmetic", "reset_rule", "removal_order")]
     assert (settings, both["divergence"]) == (["mp:200", "prior", "swap"], None)
