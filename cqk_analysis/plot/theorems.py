@@ -108,6 +108,8 @@ def regimes(examined: Mapping[tuple[int, int], tuple[int, int]], ax: Axes | None
     across, up = _cell_edges(prefixes), _cell_edges(suffixes)
     cells = ax.pcolormesh(across, up, ratios, norm=LogNorm(), cmap="YlGnBu")
     ax.figure.colorbar(cells, ax=ax, label="steps of NDTA / steps of DTA")
+    # Level curves, which turn where the regime changes.
+    ax.contour(prefixes, suffixes, np.log(ratios), colors=GREY, linewidths=0.6, linestyles="-")
     ax.plot(across, across, color=BLACK, lw=1.2, label="$m_2 = m_1$")
     ax.plot(across, np.sqrt(across), "--", color=BLACK, lw=1.2, label=r"$m_2 = \sqrt{m_1}$")
     ax.set(xscale="log", yscale="log", xlim=across[[0, -1]], ylim=up[[0, -1]])

@@ -73,7 +73,8 @@ class Comparison:
         """The two sides, shortened, around the relation that they turned out to have."""
         relation = self.relation if self.holds else _NEGATIONS[self.relation]
         left, right = abbreviate(self.left, 12), abbreviate(self.right, 12)
-        if left == right and self.left != self.right and not self.holds:
+        # Shortened sides can hide the difference that breaks an equation.
+        if relation == "!=" and self.left and self.right and "~" in left + right:
             right += f", off by {abbreviate(abs(self.left - self.right), 10)}"
         return f"{left} {relation} {right}"
 

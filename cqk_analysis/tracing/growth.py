@@ -1,5 +1,6 @@
 """How a count grows with n: an exact polynomial if one fits, or else a power with its interval."""
 
+import functools
 import math
 import statistics
 from collections.abc import Iterable, Mapping, Sequence
@@ -136,6 +137,7 @@ def _power_law(seen: Mapping[int, list[int]]) -> PowerLaw | None:
     return PowerLaw(intercept, slope, (slope - margin, slope + margin), tuple(seen))
 
 
+@functools.cache
 def _student_quantile(freedom: int) -> float:
     """The t that Student's |T| stays under with probability `_CONFIDENCE`."""
     from mpmath import MPContext

@@ -1,0 +1,105 @@
+import json
+import multiprocessing
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+
+import pytest
+
+import cqk_analysis as cqk
+from cqk_analysis.cli import executors
+from cqk_analysis.cli.executors import open_executor
+
+SWEEP = ("sweep", "corollary1", "uniform", "-n", "4..9", "--arithmetic", "exact,mp", "--json")
+
+
+def test_local_processes_give_the_same_rows_and_are_gone_afterwards(cli):
+    before = set(multiprocessing.active_children())
+    assert cli(*SWEEP, "--jobs", 2) == cli(*SWEEP)
+    assert set(multiprocessing.active_children()) == before
+
+
+def test_a_dead_worker_is_reported():
+    with pytest.raises(cqk.SolveError, match="a worker died"), open_executor(2, None) as executor:
+        executor.submit(os._exit, 1).result()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a signal to a process group")
+def test_ctrl_c_stops_busy_workers_and_keeps_their_finished_rows(tmp_path):
+    kept = tmp_path / "kept"
+    command = ["sweep", "dta-worst", "-n", "4,5,6000", "-j", "2", "--checkpoint", kept, "--json"]
+    with subprocess.Popen(
+        [sys.executable, "-m", "cqk_analysis", *command],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        # A shell's background job starts with the signal ignored.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        try:
+            deadline = time.monotonic() + 60
+            while not (kept.exists() and kept.read_text().count("\n") == 5):
+                assert time.monotonic() < deadline
+                time.sleep(0.05)
+            time.sleep(0.1)
+            os.killpg(process.pid, signal.SIGINT)  # as a terminal does
+            out, err = process.communicate(timeout=30)
+        finally:
+            process.kill()
+    assert process.returncode == 130
+    assert err.endswith("cqk: interrupted after 4 of 6 runs: the same command resumes\n")
+    assert "Traceback" not in err
+    assert (json.loads(out)["complete"], len(json.loads(out)["rows"])) == (False, 4)
+
+
+@pytest.fixture
+def distributed(monkeypatch):
+    module = pytest.importorskip("distributed")
+    # Dask learns its own address by pointing a socket at a public one.
+    monkeypatch.setattr(module.utils, "_get_ip", lambda *_, **__: "127.0.0.1")
+    return module
+
+
+def test_a_dask_cluster_gives_the_same_rows(cli, distributed, tmp_path):
+    loopback = "127.0.0.1:0"
+    with distributed.LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        processes=False,
+        protocol="tcp://",
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": loopback},
+        local_directory=str(tmp_path),
+    ) as cluster:
+        servers = [cluster.scheduler, *cluster.workers.values()]
+        assert all(server.address.startswith("tcp://127.0.0.1:") for server in servers)
+        assert {server.http_server.address for server in servers} == {"127.0.0.1"}
+        remote = cli(*SWEEP, "--scheduler", cluster.scheduler_address)
+        executed = sum(worker.state.executed_count for worker in cluster.workers.values())
+    assert remote[:2] == cli(*SWEEP)[:2]
+    assert executed >= len(json.loads(remote[1])["rows"]) == 48
+
+
+def test_a_scheduler_that_is_not_there_is_bad_input(cli, distributed, monkeypatch):
+    monkeypatch.setattr(executors, "_SECONDS_TO_CONNECT", 0.2)
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))  # ours, and not listening
+        address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
+        status, _, err = cli(*SWEEP, "--scheduler", address)
+    assert status == 2
+    assert f"cannot reach a Dask scheduler at {address}" in err
+
+
+@pytest.mark.parametrize(
+    ("jobs", "address", "cause"),
+    [(1, "somewhere", 'the extra "cluster"'), (2, "somewhere", "not both"), (1, " ", "is empty")],
+)
+def test_scheduler_mistakes_are_named(monkeypatch, jobs, address, cause):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(cqk.InputError, match=cause), open_executor(jobs, address):
+        pass

@@ -1,0 +1,73 @@
+import csv
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pytest
+
+import cqk_analysis as cqk
+from experiments import bits_needed, gap_bound, no_reset_region, separation_regimes
+from experiments.__main__ import main
+from experiments.harness import Scale
+from experiments.harness.results import Results
+
+FIGURES = Path(__file__).parents[2] / "figures"
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    plt.close("all")
+
+
+def test_gaps_past_the_float_range_are_drawn_by_their_logarithms():
+    ax = cqk.plot.gap_bounds({r"$\oops$": {9: ("1e-900", 10**400), 4: (1, 100)}})
+    ax.figure.canvas.draw()
+    bounds, gaps = (list(line.get_ydata()) for line in ax.lines)
+    assert (bounds, gaps) == (pytest.approx([2, 400]), pytest.approx([0, -900]))
+
+
+def test_precision_has_the_two_float_lines():
+    ax = cqk.plot.precision({"_mine": {19: 55, 10: 21}})
+    assert [list(line.get_ydata()) for line in ax.lines] == [[21, 55], [24, 24], [53, 53]]
+    assert ax.get_legend().get_texts()[0].get_text().strip() == "_mine"
+
+
+def test_the_region_starts_at_kappa_and_ends_at_eta():
+    ax = cqk.plot.reset_region({"prior": [(2, 0.001), (5, 0.03), (1, 0)], "updated": []}, 10, 25)
+    corners = ax.collections[0].get_paths()[0].vertices
+    assert (corners[:, 0].min(), corners[:, 1].max()) == pytest.approx((2.5, 1 / 150))
+    assert ax.lines[-1].get_ydata()[0] == pytest.approx(1 / 25)
+
+
+def test_the_regimes_colour_the_ratio_of_steps():
+    examined = {(m1, m2): (0, (m1 + m2) * (m1 - 1)) for m1 in (4, 16, 64) for m2 in (5, 10)}
+    ax = cqk.plot.regimes(examined)
+    assert ax.collections[0].get_array().tolist() == [[4, 16, 64]] * 2
+    assert len(ax.texts) == 3
+
+
+def test_nothing_to_draw_is_refused():
+    for draw in (cqk.plot.gap_bounds, cqk.plot.precision, cqk.plot.regimes):
+        with pytest.raises(cqk.InputError, match="no points"):
+            draw({})
+    with pytest.raises(cqk.InputError, match="two values"):
+        cqk.plot.regimes({(3, 5): (10, 19)})
+
+
+@pytest.mark.parametrize("script", [bits_needed, gap_bound, no_reset_region, separation_regimes])
+def test_the_committed_results_come_from_the_scripts(script, tmp_path):
+    name = script.__name__.rpartition(".")[2]
+    raw = FIGURES / "raw" / f"{name}.json"
+    case = script.plan(Scale("committed"))[1]
+    assert Results.load(raw).rows([case]) == [{**case, **row} for row in script.measure(**case)]
+    (tmp_path / "raw").mkdir()
+    (tmp_path / "raw" / raw.name).write_bytes(raw.read_bytes())
+    assert main([name, "--committed", "--draw", "--out", str(tmp_path)]) == 0
+    assert (tmp_path / f"{name}.png").is_file()
+    assert (tmp_path / f"{name}.md").read_text() == (FIGURES / f"{name}.md").read_text()
+
+
+def test_no_reset_was_seen_where_theorem_5_forbids_one():
+    prior, updated = csv.DictReader((FIGURES / "no_reset_region.csv").read_text().splitlines())
+    assert int(prior["under eta"]) > 0
+    assert prior["under eta, at kappa or over"] == updated["under 1/w_max"] == "0"
