@@ -48,5 +48,7 @@ def worst_cases(results: "Iterable[WorstCase]", ax: Axes | None = None) -> Axes:
         text.set_text(label)
     ax.set(xlabel="$n$", ylabel="worst cost", ylim=(0, None))
     for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+        axis.set_major_locator(
+            MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+        )
     return ax
