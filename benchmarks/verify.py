@@ -12,25 +12,28 @@ _MOST_DRIFT = 1.5
 """Growing in step: at ten times the events, the ratio to the trace grows by at most this."""
 
 _CASES = (
-    # A smaller and a larger instance, and which of the two has the target.
-    ("corollary1:500", "corollary1:5000", "ndta", 0),
-    ("corollary1:500", "corollary1:5000", "dta", 0),
-    ("uniform:10000", "uniform:100000", "dta", 1),
+    # An algorithm, the instance with the target, and one with a tenth or ten times its events.
+    ("ndta", "corollary1:500", "corollary1:5000"),
+    ("dta", "uniform:100000", "uniform:10000"),
+    ("dta", "corollary1:500", None),  # one event at every size
 )
 
 
 def main() -> None:
     """Print each ratio beside its target."""
-    for *specs, algorithm, targeted in _CASES:
-        ratios = [_verify_over_trace(spec, algorithm) for spec in specs]
-        for place, (spec, ratio) in enumerate(zip(specs, ratios, strict=True)):
-            limit = _MOST_TIMES_THE_TRACE if place == targeted else None
-            report(f"verify / exact trace, {algorithm} on {spec}", ratio, at_most=limit)
-        what = f"that ratio, {specs[1]} / {specs[0]}"
-        report(what, ratios[1] / ratios[0], at_most=_MOST_DRIFT)
+    for algorithm, targeted, other in _CASES:
+        ratios = {}
+        for spec in filter(None, (targeted, other)):
+            events, ratio = _verify_over_trace(spec, algorithm)
+            ratios[events] = ratio
+            what = f"verify / exact trace, {algorithm} on {spec} (events: {events:,})"
+            report(what, ratio, at_most=_MOST_TIMES_THE_TRACE if spec == targeted else None)
+        if other:
+            drift = ratios[max(ratios)] / ratios[min(ratios)]
+            report("growth of that ratio at ten times the events", drift, at_most=_MOST_DRIFT)
 
 
-def _verify_over_trace(spec: str, algorithm: str) -> float:
+def _verify_over_trace(spec: str, algorithm: str) -> tuple[int, float]:
     problem = cqk.instances.from_spec(spec)
     run = cqk.trace(problem, algorithm)
 
@@ -39,8 +42,8 @@ def _verify_over_trace(spec: str, algorithm: str) -> float:
         if not cqk.verify(replace(run, problem=copy.copy(problem))).ok:
             raise cqk.SolveError(f"a check is violated on {spec}")
 
-    seconds = medians({"trace": partial(cqk.trace, problem, algorithm), "verify": verify}, rounds=3)
-    return seconds["verify"] / seconds["trace"]
+    seconds = medians({"trace": partial(cqk.trace, problem, algorithm), "verify": verify}, rounds=5)
+    return len(run.events), seconds["verify"] / seconds["trace"]
 
 
 if __name__ == "__main__":
