@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from cqk_analysis import instances as instances
     from cqk_analysis import plot as plot
     from cqk_analysis import theory as theory
+    from cqk_analysis import tracing as tracing
     from cqk_analysis.conversions import from_allocation as from_allocation
     from cqk_analysis.conversions import from_projection as from_projection
     from cqk_analysis.conversions import from_sensor as from_sensor
@@ -44,7 +45,7 @@ if TYPE_CHECKING:
     from cqk_analysis.tracing import sweep as sweep
     from cqk_analysis.tracing import trace as trace
 
-_SUBPACKAGES = ("adversary", "formats", "instances", "plot", "theory")
+_SUBPACKAGES = ("adversary", "formats", "instances", "plot", "theory", "tracing")
 _HOMES = {
     "CQKError": "errors",
     "InputError": "errors",

@@ -28,18 +28,24 @@ if hasattr(os, "register_at_fork"):  # or a child could inherit the lock while i
 
 
 def kernel(
-    *, native: Callable[..., Any] | None = None, reassociate: bool = False, inline: bool = False
+    *,
+    native: Callable[..., Any] | None = None,
+    reassociate: bool = False,
+    inline: bool = False,
+    borrows: bool = False,
 ) -> Callable[[F], F]:
     """Mark a function as one that `compiled` accepts and that other kernels may call.
 
     `native` is the body for machine floats, where that must differ. `reassociate` lets sums be
     reordered, which is what vectorises them; unlike full fastmath it keeps the NaN checks.
+    A kernel that `borrows` neither makes nor returns an array, and is spared counting references
+    to its arguments: each count is an atomic instruction, which stalls a loop at memory speed.
     """
 
     def mark(function: F) -> F:
         # Stated even when off, because numba lets a callee inherit its caller's fastmath.
         fastmath = {"reassoc"} if reassociate else False
-        options = {**_DEFAULTS, "fastmath": fastmath, "forceinline": inline}
+        options = {**_DEFAULTS, "fastmath": fastmath, "forceinline": inline, "_nrt": not borrows}
         _kernels[function] = (native or function, options)
         return function
 
@@ -62,7 +68,7 @@ def _compile(function: Any) -> Any:
             _registered.add(callee)
     body, options = _kernels[function]
     # numba's cache misses edits to a callee in another file, so its name carries all the sources.
-    sources = {_kernels[callee][0].__code__.co_filename for callee in reached} | {__file__}
+    sources = {__file__}.union(*(_sources(_kernels[callee][0]) for callee in reached))
     digest = hashlib.sha256()
     for source in sorted(map(Path, sources)):
         digest.update(source.read_bytes() if source.is_file() else b"")
@@ -72,6 +78,13 @@ def _compile(function: Any) -> Any:
         return numba.njit(cache=True, **options)(twin)
     except RuntimeError:  # no folder is writable
         return numba.njit(**options)(twin)
+
+
+def _sources(body: Any) -> set[str]:
+    """The files of a kernel and of the intrinsics that it calls."""
+    named = [body, *(body.__globals__.get(name) for name in body.__code__.co_names)]
+    functions = [getattr(value, "__wrapped__", value) for value in named]
+    return {each.__code__.co_filename for each in functions if isinstance(each, FunctionType)}
 
 
 def _register(function: Any) -> None:

@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from cqk_analysis.compiling import kernel
 from cqk_analysis.vectors import Vector
 
+Index: TypeAlias = int | np.integer[Any]
+"""Hot loops index by unsigned integers, which spares numba a test for a negative one."""
 ACCURACY = 1e-13
 """The relative error in the constraint that the default methods never exceed."""
 BLOCK = 1024
@@ -48,7 +51,7 @@ def float_of_rank(position: int) -> float:
     return math.copysign(np.int64(abs(position)).view(np.float64), position)
 
 
-@kernel(inline=True)
+@kernel(inline=True, borrows=True)
 def median_of_three(b: Vector, count: int) -> float:
     """A pivot for b[:count]."""
     x, y, z = b[count // 4], b[count // 2], b[3 * count // 4]
@@ -59,23 +62,6 @@ def median_of_three(b: Vector, count: int) -> float:
 def stalls(kept: int, count: int) -> bool:
     """Whether a pivot that left `kept` of `count` terms open did too little."""
     return 8 * kept > 7 * count and kept > 32
-
-
-@kernel()
-def enlarged(values: Vector, count: int, room: int) -> Vector:
-    """values[:count] at the start of a longer array. An empty array stays empty."""
-    if not len(values):
-        return values
-    larger = np.empty(room)
-    for i in range(count):
-        larger[i] = values[i]
-    return larger
-
-
-@kernel(inline=True)
-def first_room(n: int) -> int:
-    """Room for the terms that a pass over n leaves open, as a rule. Fresh memory is slow."""
-    return 2 * BLOCK + n // 32
 
 
 @kernel()

@@ -12,12 +12,13 @@ def outside_solver(diagonal, linear, row, value, lower, upper):
     """Minimise sum(diagonal * x**2 + linear * x) with row'x = value and bounds, by Clarabel."""
     n, settings = len(row), clarabel.DefaultSettings()
     settings.verbose = False
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-12
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-10
     rows = sparse.csc_matrix(np.vstack([row, -np.eye(n), np.eye(n)]))
     sides = np.concatenate([[value], -lower, upper])
     cones = [clarabel.ZeroConeT(1), clarabel.NonnegativeConeT(2 * n)]
     quadratic = sparse.csc_matrix(np.diag(2 * diagonal))
     found = clarabel.DefaultSolver(quadratic, linear, rows, sides, cones, settings).solve()
+    assert found.status == clarabel.SolverStatus.Solved
     return np.array(found.x), found.obj_val
 
 
@@ -36,9 +37,10 @@ def test_allocation_against_clarabel(method, seed):
 @pytest.mark.parametrize("kind", ["A", "B", "partition"])
 def test_sensor_against_clarabel(method, kind):
     p, q = cqk.instances.sensor_costs(40, kind)
-    z, value = outside_solver(p, q, np.ones(40), 1, np.zeros(40), np.ones(40))
+    unit = p**-0.5  # the partition class is too badly scaled for an interior point method
+    scaled, value = outside_solver(np.ones(40), q * unit, unit, 1, np.zeros(40), 1 / unit)
     best = cqk.solve_sensor(p, q, method)
-    assert best.x == pytest.approx(z, abs=2e-5)  # an interior point stays off the bounds
+    assert best.x == pytest.approx(scaled * unit, abs=1e-6)
     assert best.objective == pytest.approx(value, rel=1e-8)
 
 

@@ -10,12 +10,14 @@ from cqk_analysis.solver.bracketing import shrink
 from cqk_analysis.solver.knapsack.passes import Terms, recentred, sweep, write
 from cqk_analysis.solver.knapsack.prediction import predict
 from cqk_analysis.solver.knapsack.selection import UNBOUNDED, State, select, tabulate
-from cqk_analysis.solver.numerics import is_accurate, relative, total_of
+from cqk_analysis.solver.numerics import BLOCK, is_accurate, relative, sample_size, total_of
 from cqk_analysis.solver.solution import Solution
 from cqk_analysis.solver.threads import over_pieces
 from cqk_analysis.vectors import Vector, read_only
 
 _SMALL = 1000
+_LARGE = 500_000
+_BLOCKS_TO_A_SAMPLED_ONE = 17  # odd, so that periods that are powers of two cannot hide
 _ATTEMPTS = 4
 _LARGEST_SHIFT = 100  # times sum(|b * x|), which keeps the rounding of a recentred `a` harmless
 
@@ -39,20 +41,42 @@ class Clips(NamedTuple):
 
     def excess(self, t: float) -> float:
         """r - b'x at the multiplier t."""
-        (level, slope), _ = compiled(sweep)(self.terms, 0, self.size, t, t)
+        (level, slope), _ = compiled(sweep)(self.terms, 0, self.size, BLOCK, t, t)
         return self.r - (self.state[2] + level) - (self.state[3] + slope) * t
 
     def predict(self, anchor: float, excess: float, deviations: float) -> tuple[float, float]:
         """A likely bracket."""
-        return compiled(predict)(self.terms, self.state, self.r, anchor, excess, deviations)
+        lo, hi = compiled(predict)(self.terms, self.state, self.r, anchor, excess, deviations)
+        is_first = self.state == UNBOUNDED and math.isnan(anchor)
+        worthwhile = is_first and self.size >= _LARGE and math.isfinite(hi - lo)
+        return self._sharpened(lo, hi) if worthwhile else (lo, hi)
+
+    def _sharpened(self, lo: float, hi: float) -> tuple[float, float]:
+        """Gathering five numbers a term is so dear that a second, larger sample pays its way."""
+        stride = BLOCK * _BLOCKS_TO_A_SAMPLED_ONE
+        first, last = (stride - BLOCK) // 2, self.size - self.size % stride
+        sums, table = compiled(sweep)(self.terms, first, last, stride, lo, hi)
+        count = last // _BLOCKS_TO_A_SAMPLED_ONE
+        t = _gathered([table], self.r * count / self.size, (lo, hi, *sums)).root(1, None)[0]
+        reach = (hi - lo) / 2 * math.sqrt(sample_size(self.size) / count)
+        return (t - reach, t + reach) if lo < t < hi else (lo, hi)
 
     def narrowed(self, lo: float, hi: float, threads: int) -> "Clips":
         """The same equation on [lo, hi]."""
         terms, over = self.terms, compiled(sweep)
-        pieces = over_pieces(lambda i, j: over(terms, i, j, lo, hi), self.size, threads)
+        pieces = over_pieces(lambda i, j: over(terms, i, j, BLOCK, lo, hi), self.size, threads)
         level, slope = total_of([self.state[2:], *(sums for sums, _ in pieces)])
-        d, a, b, lower, upper = read_only(np.concatenate([table for _, table in pieces], axis=1))
-        return Clips((d, a, b, lower, upper), self.r, (lo, hi, level, slope))
+        return _gathered([table for _, table in pieces], self.r, (lo, hi, level, slope))
+
+    def root(self, threads: int, warm_start: float | None) -> tuple[float, float, int]:
+        """The multiplier, the slope of b'x there, and the number of passes."""
+        inner, passes = shrink(self, _SMALL, threads, warm_start)
+        return *compiled(select)(compiled(tabulate)(inner.terms), inner.state, self.r), passes
+
+
+def _gathered(tables: list[Vector], r: float, state: State) -> Clips:
+    d, a, b, lower, upper = read_only(np.concatenate(tables, axis=1))
+    return Clips((d, a, b, lower, upper), r, state)
 
 
 def trusted_solution(
@@ -64,8 +88,7 @@ def trusted_solution(
     """
     moved, origin, passes = terms, 0.0, 0
     for _ in range(_ATTEMPTS):
-        inner, sweeps = shrink(Clips(moved, r), _SMALL, threads, warm_start)
-        tau, slope = compiled(select)(compiled(tabulate)(inner.terms), inner.state, r)
+        tau, slope, sweeps = Clips(moved, r).root(threads, warm_start)
         passes += sweeps
         total, scale = _write(moved, tau, x, threads)
         residual = relative(total - r, scale)

@@ -5,15 +5,16 @@ import math
 import numpy as np
 
 from cqk_analysis.compiling import kernel
-from cqk_analysis.solver.intrinsics import fma, only_if, raised_positions
-from cqk_analysis.solver.numerics import BLOCK, add_compensated, first_room
+from cqk_analysis.solver.gathering import first_room, list_positions, prefetch, room_for_positions
+from cqk_analysis.solver.intrinsics import fma, mask_of_flags, only_if
+from cqk_analysis.solver.numerics import BLOCK, Index, add_compensated
 from cqk_analysis.vectors import Vector
 
 Terms = tuple[Vector, Vector, Vector, Vector, Vector]
 """d, a, b, lower and upper. One that is shorter than `a` is a constant, repeated for one block."""
 
 
-@kernel(inline=True)
+@kernel(inline=True, borrows=True)
 def term_at(terms: Terms, i: int) -> tuple[float, float, float, float, float]:
     """The five numbers of one term."""
     d, a, b, lower, upper = terms
@@ -21,12 +22,12 @@ def term_at(terms: Terms, i: int) -> tuple[float, float, float, float, float]:
     return _entry(d, i, n), a[i], _entry(b, i, n), _entry(lower, i, n), _entry(upper, i, n)
 
 
-@kernel(inline=True)
+@kernel(inline=True, borrows=True)
 def _entry(values: Vector, i: int, n: int) -> float:
     return float(values[np.uint64(i if len(values) == n else 0)])
 
 
-@kernel(inline=True)
+@kernel(inline=True, borrows=True)
 def _offsets(terms: Terms, start: int) -> tuple[int, int, int, int]:
     """Where the block from `start` begins in d, b, lower and upper."""
     d, a, b, lower, upper = terms
@@ -39,9 +40,9 @@ def _offsets(terms: Terms, start: int) -> tuple[int, int, int, int]:
     )
 
 
-@kernel(inline=True)
+@kernel(inline=True, borrows=True)
 def _in_block(
-    terms: Terms, start: int, offsets: tuple[int, int, int, int], k: int
+    terms: Terms, start: int, offsets: tuple[int, int, int, int], k: Index
 ) -> tuple[float, float, float, float, float]:
     return (
         terms[0][np.uint64(offsets[0] + k)],
@@ -81,7 +82,7 @@ def _line(
     return level, only_if(gain * b, free), matters & (not (fixed | free))
 
 
-@kernel(reassociate=True)
+@kernel(reassociate=True, borrows=True)
 def _block_line(
     terms: Terms, start: int, stop: int, lo: float, hi: float, flags: Vector
 ) -> tuple[float, float]:
@@ -94,20 +95,37 @@ def _block_line(
     return level, slope
 
 
+@kernel(borrows=True)
+def _find_flagged(terms: Terms, following: int, flags: Vector, positions: Vector) -> int:
+    found, offsets = 0, _offsets(terms, following)
+    for k in range(0, BLOCK, 64):
+        prefetch(terms[0], offsets[0] + k)
+        prefetch(terms[1], following + k)
+        prefetch(terms[2], offsets[1] + k)
+        prefetch(terms[3], offsets[2] + k)
+        prefetch(terms[4], offsets[3] + k)
+        found = list_positions(mask_of_flags(flags, k), k, positions, found)
+    return found
+
+
 @kernel()
 def sweep(
-    terms: Terms, first: int, last: int, lo: float, hi: float
+    terms: Terms, first: int, last: int, stride: int, lo: float, hi: float
 ) -> tuple[tuple[float, float], Vector]:
-    """One pass: the level and slope of the terms that are linear on [lo, hi], and the others."""
-    flags, positions = np.zeros(BLOCK, np.uint8), np.empty(BLOCK + 1, np.uint64)
-    bending = np.empty((5, 2 * first_room(last - first)))
+    """The level and slope of the terms that are linear on [lo, hi], and the others.
+
+    A block is read every `stride` terms, so a stride of BLOCK is a full pass.
+    """
+    flags, positions = np.zeros(BLOCK, np.uint8), room_for_positions()
+    bending = np.empty((5, first_room(last - first)))
     level = slope = (0.0, 0.0)
     count = 0
-    for start in range(first, last, BLOCK):
+    for start in range(first, last, stride):
         stop = min(start + BLOCK, last)
         part = _block_line(terms, start, stop, lo, hi, flags)
         level, slope = add_compensated(level, part[0]), add_compensated(slope, part[1])
-        found = raised_positions(flags, stop - start, positions)
+        flags[stop - start :] = 0
+        found = _find_flagged(terms, start + stride, flags, positions)
         if count + found > bending.shape[1]:
             bending = _widened(bending, count, min(4 * bending.shape[1], last - first))
         offsets = _offsets(terms, start)
@@ -128,7 +146,7 @@ def _widened(table: Vector, count: int, room: int) -> Vector:
     return wider
 
 
-@kernel(reassociate=True)
+@kernel(reassociate=True, borrows=True)
 def _write_block(
     terms: Terms, start: int, stop: int, tau: float, out: Vector
 ) -> tuple[float, float]:
@@ -142,7 +160,7 @@ def _write_block(
     return total, magnitude
 
 
-@kernel()
+@kernel(borrows=True)
 def write(terms: Terms, first: int, last: int, tau: float, out: Vector) -> tuple[float, float]:
     """Write x, and return sum(b * x) and sum(|b * x|). The latter is NaN if a term is not valid."""
     total, magnitude = (0.0, 0.0), 0.0

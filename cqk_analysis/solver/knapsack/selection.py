@@ -33,7 +33,7 @@ def tabulate(terms: Terms) -> Vector:
     return table
 
 
-@kernel(reassociate=True)
+@kernel(reassociate=True, borrows=True)
 def _block_line(table: Vector, start: int, stop: int, lo: float, hi: float) -> tuple[float, float]:
     level = slope = 0.0
     for i in range(np.uint64(start), np.uint64(stop)):
@@ -47,7 +47,7 @@ def _block_line(table: Vector, start: int, stop: int, lo: float, hi: float) -> t
     return level, slope
 
 
-@kernel()
+@kernel(borrows=True)
 def _absorb(table: Vector, count: int, state: State, lo: float, hi: float) -> State:
     level, slope = (state[2], 0.0), (state[3], 0.0)
     for start in range(0, count, BLOCK):
@@ -56,14 +56,14 @@ def _absorb(table: Vector, count: int, state: State, lo: float, hi: float) -> St
     return lo, hi, level[0] + level[1], slope[0] + slope[1]
 
 
-@kernel()
+@kernel(borrows=True)
 def total_at(table: Vector, count: int, state: State, t: float) -> float:
     """b'x at the multiplier t."""
     _, _, level, slope = _absorb(table, count, state, t, t)
-    return fma(slope, t, level)
+    return float(fma(slope, t, level))
 
 
-@kernel()
+@kernel(borrows=True)
 def select(table: Vector, state: State, r: float) -> tuple[float, float]:
     """The root and the slope there, in O(n) as in `ramps.selection`. Overwrites `table`."""
     lo, hi = state[0], state[1]
@@ -92,7 +92,7 @@ def select(table: Vector, state: State, r: float) -> tuple[float, float]:
     return end if math.isfinite(end) and level != r else _inside(lo, hi), 0.0
 
 
-@kernel(inline=True)
+@kernel(inline=True, borrows=True)
 def _pivot(table: Vector, count: int, lo: float, hi: float) -> float:
     x = _breakpoint(table, count // 4, lo, hi)
     y = _breakpoint(table, count // 2, lo, hi)
@@ -100,7 +100,7 @@ def _pivot(table: Vector, count: int, lo: float, hi: float) -> float:
     return max(min(x, y), min(max(x, y), z))
 
 
-@kernel(inline=True)
+@kernel(inline=True, borrows=True)
 def _breakpoint(table: Vector, i: int, lo: float, hi: float) -> float:
     rises, levels = table[RISES, i], table[LEVELS, i]
     return float(rises if lo < rises < hi and (i % 2 or not lo < levels < hi) else levels)

@@ -13,10 +13,10 @@ from cqk_analysis.solver.projection.weighted_rows import project_weighted_rows
 from cqk_analysis.solver.threads import over_pieces, thread_count
 from cqk_analysis.vectors import Vector
 
-_LONGEST_SHORT_ROW = 30_000
+LONGEST_SHORT_ROW = 30_000
 _LONGEST_SHORT_WEIGHTED_ROW = 3_000
-_COST_OF_A_SHORT_ENTRY = 8  # against an entry that is only streamed from memory
-_PIECE = 1 << 16
+_COST_OF_A_ROW = 50  # in entries
+_PIECE = 1 << 17
 
 
 class Batch(NamedTuple):
@@ -35,10 +35,10 @@ class Batch(NamedTuple):
         rows = len(y) // n
         if y.dtype.hasobject or (w is not None and w.dtype.hasobject):
             return range(rows)
-        if n > (_LONGEST_SHORT_ROW if w is None else _LONGEST_SHORT_WEIGHTED_ROW):
+        if n > (LONGEST_SHORT_ROW if w is None else _LONGEST_SHORT_WEIGHTED_ROW):
             count = thread_count(threads, n)
             return [row for row in range(rows) if not self._long_row(row, count)]
-        count = thread_count(threads, _COST_OF_A_SHORT_ENTRY * len(y))
+        count = thread_count(threads, len(y) + _COST_OF_A_ROW * rows)
         if count == 1:
             return self._short_rows(0, rows)
         pieces = over_pieces(self._short_rows, rows, count, 1 + _PIECE // n)
@@ -52,7 +52,7 @@ class Batch(NamedTuple):
 
     def _short_rows(self, row: int, last: int) -> list[int]:
         y, w, n, radii, absolute, out = self
-        left = []
+        left: list[int] = []
         while True:
             if w is None:
                 row = compiled(project_short_rows)(y, n, radii, absolute, out, row, last)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from cqk_analysis.compiling import compiled
 from cqk_analysis.solver.arrays import first, place, real_array
 from cqk_analysis.solver.outputs import deliver, require_out, room_for
 from cqk_analysis.solver.projection.arguments import (
@@ -14,7 +15,8 @@ from cqk_analysis.solver.projection.arguments import (
     flat_rows,
     require_valid_entries,
 )
-from cqk_analysis.solver.projection.batch import Batch
+from cqk_analysis.solver.projection.batch import LONGEST_SHORT_ROW, Batch
+from cqk_analysis.solver.projection.short_rows import project_short_rows
 from cqk_analysis.solver.rational import out_of_range
 from cqk_analysis.vectors import Vector
 
@@ -77,13 +79,16 @@ def _project(
 ) -> Vector:
     y = real_array(y, "y")
     shape, dtype = y.shape, np.float32 if y.dtype.char == "f" else np.float64
+    if out is not None:
+        require_out(out, shape, dtype)
+    if weights is None and axis == -1 and threads in (None, 1):
+        x = _one_short_row(y, radius, absolute)
+        if x is not None:
+            return x if out is None else deliver(x, out)
     axis = checked_axis(axis, shape)
     radii = checked_radii(radius, shape, axis)
     w = None if weights is None else checked_weights(weights, shape, axis)
-    if out is None:
-        out = np.empty_like(y, dtype)
-    else:
-        require_out(out, shape, dtype)
+    out = np.empty_like(y, dtype) if out is None else out
     rows, target = flat_rows(axis_last(y, axis)), axis_last(out, axis)
     may_overflow = w is not None or (dtype is np.float32 and (radii > _LARGEST_FLOAT32).any())
     # A lone row is read in full before it is written, so a refusal leaves it as it was.
@@ -98,3 +103,15 @@ def _project(
         raise out_of_range(place("x", first(np.moveaxis(infinite, -1, axis))))
     deliver(room, target)
     return out
+
+
+def _one_short_row(y: Vector, radius: Any, absolute: bool) -> Vector | None:
+    """The commonest call, in which laying out the arguments would cost more than the work."""
+    if y.ndim != 1 or y.dtype.hasobject or not 0 < len(y) <= LONGEST_SHORT_ROW:
+        return None
+    if not isinstance(radius, (float, int)) or not 0 <= radius <= _LARGEST_FLOAT32:
+        return None
+    x, radii = np.empty(len(y), y.dtype), np.array([radius], np.float64)
+    return (
+        x if compiled(project_short_rows)(flat_rows(y), len(y), radii, absolute, x, 0, 1) else None
+    )

@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from cqk_analysis.compiling import compiled
+from cqk_analysis.solver.numerics import BLOCK
 from cqk_analysis.solver.projection import short_rows, weighted_rows
 from cqk_analysis.solver.ramps import Ramps
-from cqk_analysis.solver.ramps.writing import write_surplus
+from cqk_analysis.solver.ramps.writing import write_sparse_surplus
 from cqk_analysis.solver.threads import over_pieces
 from cqk_analysis.vectors import Vector, read_only
 
@@ -15,20 +16,19 @@ _MARGIN = 1e-12
 
 
 def project_long_row(y: Vector, radius: float, absolute: bool, out: Vector, threads: int) -> bool:
-    """One read of `y` to find the threshold, and one to write the result."""
+    """One read of `y` to find the threshold, and one of the blocks that reach above it."""
     if not short_rows.SAFE_RADII[0] < radius < short_rows.SAFE_RADII[1]:
         project = compiled(short_rows.project_short_rows)  # which has the case of radius 0
         return project(y, len(y), np.array([radius]), absolute, out, 0, 1) == 1
-    root = Ramps(None, y, False, radius, absolute).root(threads)
+    ceilings = np.full(len(y) // BLOCK + 1, math.inf)
+    root = Ramps(None, y, False, radius, absolute, ceilings=ceilings).root(threads)
     if math.isnan(root.residual):
         return False
     if absolute and root.tau * root.weight <= 2.0**-50 * radius:  # inside, to within rounding
         out[:] = y
         return True
-    write, pivot, drop = compiled(write_surplus), root.pivot, root.drop
-    over_pieces(
-        lambda start, stop: write(None, y, pivot, drop, absolute, out, start, stop), len(y), threads
-    )
+    write, pivot, drop = compiled(write_sparse_surplus), root.pivot, root.drop
+    over_pieces(lambda i, j: write(y, ceilings, pivot, drop, absolute, out, i, j), len(y), threads)
     return True
 
 

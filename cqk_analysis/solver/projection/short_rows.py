@@ -10,7 +10,7 @@ import numpy as np
 
 from cqk_analysis.compiling import kernel
 from cqk_analysis.solver.intrinsics import only_if
-from cqk_analysis.solver.numerics import difference, float_of_rank, rank
+from cqk_analysis.solver.numerics import Index, difference, float_of_rank, rank
 from cqk_analysis.solver.ramps.terms import value_at
 from cqk_analysis.vectors import Vector
 
@@ -51,8 +51,8 @@ def project_short_rows(
     return last
 
 
-@kernel(reassociate=True, inline=True)
-def _largest_and_sum(y: Vector, start: int, stop: int, absolute: bool) -> tuple[float, float]:
+@kernel(reassociate=True, inline=True, borrows=True)
+def _largest_and_sum(y: Vector, start: Index, stop: Index, absolute: bool) -> tuple[float, float]:
     # Integers, because LLVM does not vectorise a float maximum that must notice NaN.
     highest, total = rank(-math.inf), 0.0
     for i in range(start, stop):
@@ -61,9 +61,9 @@ def _largest_and_sum(y: Vector, start: int, stop: int, absolute: bool) -> tuple[
     return float_of_rank(highest), total
 
 
-@kernel(reassociate=True, inline=True)
+@kernel(reassociate=True, inline=True, borrows=True)
 def _mass_within(
-    y: Vector, start: int, stop: int, absolute: bool, top: float, depth: float
+    y: Vector, start: Index, stop: Index, absolute: bool, top: float, depth: float
 ) -> tuple[float, float]:
     mass = active = 0.0
     for i in range(start, stop):

@@ -36,7 +36,7 @@ def project_weighted_rows(
     return last
 
 
-@kernel()
+@kernel(borrows=True)
 def _project(
     y: Vector,
     w: Vector,

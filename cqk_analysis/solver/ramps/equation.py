@@ -38,7 +38,10 @@ class Root(NamedTuple):
 
 
 class Ramps(NamedTuple):
-    """The open terms, and the sums of those already settled. With `absolute`, b stands for |b|."""
+    """The open terms, and the sums of those already settled. With `absolute`, b stands for |b|.
+
+    A pass over all the terms leaves in `ceilings` a bound on each block of them.
+    """
 
     w: Vector | None
     b: Vector
@@ -46,6 +49,7 @@ class Ramps(NamedTuple):
     target: float
     absolute: bool = False
     state: State = UNBOUNDED
+    ceilings: Vector | None = None
 
     @property
     def size(self) -> int:
@@ -59,7 +63,7 @@ class Ramps(NamedTuple):
 
     def probe(self, t: float) -> tuple[float, float, float]:
         """The excess at t, the weight above t, and the size against which to judge the excess."""
-        w, b, given_c, target, _, state = self
+        w, b, given_c, target, _, state, _ = self
         return compiled(probe)(w, b, len(b), state, given_c, target, t)
 
     def excess(self, t: float) -> float:
@@ -68,15 +72,15 @@ class Ramps(NamedTuple):
 
     def predict(self, anchor: float, excess: float, deviations: float) -> tuple[float, float]:
         """A likely bracket."""
-        w, b, given_c, target, absolute, state = self
+        w, b, given_c, target, absolute, state, _ = self
         return compiled(predict)(w, b, state, given_c, target, absolute, anchor, excess, deviations)
 
     def narrowed(self, lo: float, hi: float, threads: int) -> "Ramps":
         """The same equation on [lo, hi]."""
-        w, b, given_c, target, absolute, state = self
+        w, b, given_c, target, absolute, state, ceilings = self
         over = compiled(sweep)
         pieces = over_pieces(
-            lambda start, stop: over(w, b, start, stop, lo, hi, given_c, absolute), len(b), threads
+            lambda i, j: over(w, b, i, j, lo, hi, given_c, absolute, ceilings), len(b), threads
         )
         sums, open_w, open_b = pieces[0]
         if len(pieces) > 1:
@@ -90,7 +94,8 @@ class Ramps(NamedTuple):
 
     def root(self, threads: int = 1, warm_start: float | None = None) -> Root:
         """Solve, with O(n) work on any input."""
-        (w, b, given_c, target, absolute, state), passes = shrink(self, SMALL, threads, warm_start)
+        inner, passes = shrink(self, SMALL, threads, warm_start)
+        w, b, given_c, target, absolute, state, _ = inner
         state = compiled(settle)(w, b, state, given_c, target, absolute)
         pivot, drop = root_of(state, given_c, target)
         _, hi, W, S, M = state

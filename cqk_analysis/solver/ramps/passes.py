@@ -5,8 +5,15 @@ import math
 import numpy as np
 
 from cqk_analysis.compiling import kernel
-from cqk_analysis.solver.intrinsics import only_if, prefetch, raised_positions
-from cqk_analysis.solver.numerics import BLOCK, add_compensated, difference, enlarged, first_room
+from cqk_analysis.solver.gathering import (
+    enlarged,
+    first_room,
+    list_positions,
+    prefetch,
+    room_for_positions,
+)
+from cqk_analysis.solver.intrinsics import mask_between, only_if
+from cqk_analysis.solver.numerics import BLOCK, add_compensated, difference
 from cqk_analysis.solver.ramps.terms import copy_weight, room_like, value_at, weight_at
 from cqk_analysis.vectors import Vector
 
@@ -21,7 +28,7 @@ State = tuple[float, float, float, float, float]
 UNBOUNDED: State = (-math.inf, math.inf, 0.0, 0.0, 0.0)
 
 
-@kernel(reassociate=True)
+@kernel(reassociate=True, borrows=True)
 def _block_sums(
     w: Vector | None,
     b: Vector,
@@ -31,7 +38,6 @@ def _block_sums(
     hi: float,
     given_c: bool,
     absolute: bool,
-    flags: Vector | None,
 ) -> Sums:
     # Two loops, and selections made before the sums, because that is what LLVM will vectorise.
     W = S = M = 0.0
@@ -40,33 +46,55 @@ def _block_sums(
             weight, value = weight_at(w, np.uint64(start + k)), b[np.uint64(start + k)]
             term = weight * value if value <= lo else 0.0
             W, S, M = W + only_if(weight, value >= hi), S + term, M + abs(term)
-            _flag(flags, k, value, lo, hi)
     else:
         for k in range(stop - start):
             i = np.uint64(start + k)
             weight, value = weight_at(w, i), value_at(b, i, absolute)
             W += only_if(weight, value >= hi)
             S += only_if(weight * difference(value, hi), value >= hi)
-            _flag(flags, k, value, lo, hi)
     return W, S, M
 
 
-@kernel(inline=True)
-def _flag(flags: Vector | None, k: int, value: float, lo: float, hi: float) -> None:
-    if flags is not None:
-        flags[k] = not ((value >= hi) | (value <= lo))  # so a NaN is kept, for `select` to notice
-
-
-@kernel()
+@kernel(borrows=True)
 def sums_outside(
     w: Vector | None, b: Vector, count: int, lo: float, hi: float, given_c: bool
 ) -> Sums:
+    """The `Sums` of the first `count` terms."""
     W = S = (0.0, 0.0)
     M = 0.0
     for start in range(0, count, BLOCK):
-        part = _block_sums(w, b, start, min(start + BLOCK, count), lo, hi, given_c, False, None)
+        part = _block_sums(w, b, start, min(start + BLOCK, count), lo, hi, given_c, False)
         W, S, M = add_compensated(W, part[0]), add_compensated(S, part[1]), M + part[2]
     return W[0] + W[1], S[0] + S[1], M
+
+
+@kernel(borrows=True)
+def _find_open(
+    w: Vector | None,
+    b: Vector,
+    start: int,
+    stop: int,
+    lo: float,
+    hi: float,
+    absolute: bool,
+    positions: Vector,
+) -> int:
+    """List the terms of a block that lie inside (lo, hi). A NaN is one, for `select` to notice."""
+    found, whole = 0, stop - (stop - start) % 64
+    for i in range(start, whole, 64):
+        prefetch(w, i + BLOCK)
+        prefetch(b, i + BLOCK)
+        if not absolute:
+            mask = mask_between(b, i, lo, hi)
+        elif lo < 0:
+            mask = mask_between(b, i, -hi, hi)
+        else:
+            mask = mask_between(b, i, lo, hi) | mask_between(b, i, -hi, -lo)
+        found = list_positions(mask, i, positions, found)
+    for i in range(whole, stop):
+        positions[found], value = i, value_at(b, i, absolute)
+        found += not (value <= lo or value >= hi)
+    return found
 
 
 @kernel()
@@ -79,28 +107,33 @@ def sweep(
     hi: float,
     given_c: bool,
     absolute: bool,
+    ceilings: Vector | None,
 ) -> tuple[Sums, Vector, Vector]:
-    """One pass over b[first:last]: the sums outside (lo, hi), and the w and b inside it."""
-    flags, positions = np.zeros(BLOCK, np.uint8), np.empty(BLOCK + 1, np.uint64)
-    room = first_room(last - first)
+    """One pass over b[first:last]: the sums outside (lo, hi), and the w and b inside it.
+
+    `ceilings` is given a bound on the largest value of each block.
+    """
+    positions, room = room_for_positions(), first_room(last - first)
     open_w, open_b = room_like(w, room), np.empty(room)
     W = S = (0.0, 0.0)
     M, count = 0.0, 0
     for start in range(first, last, BLOCK):
         stop = min(start + BLOCK, last)
-        part = _block_sums(w, b, start, stop, lo, hi, given_c, absolute, flags)
+        part = _block_sums(w, b, start, stop, lo, hi, given_c, absolute)
         W, S, M = add_compensated(W, part[0]), add_compensated(S, part[1]), M + part[2]
-        prefetch(w, stop)
-        prefetch(b, stop)
-        found = raised_positions(flags, stop - start, positions)
+        found = _find_open(w, b, start, stop, lo, hi, absolute, positions)
         if count + found > room:
             room = min(4 * room, last - first)
             open_w, open_b = enlarged(open_w, count, room), enlarged(open_b, count, room)
+        ceiling = math.inf if part[0] else lo
         for k in range(found):
-            i, slot = np.uint64(start) + positions[k], np.uint64(count + k)
-            open_b[slot] = value_at(b, i, absolute)
-            copy_weight(w, i, open_w, slot)
+            slot = np.uint64(count + k)
+            value = open_b[slot] = value_at(b, positions[k], absolute)
+            copy_weight(w, positions[k], open_w, slot)
+            ceiling = max(ceiling, value)
         count += found
+        if ceilings is not None:
+            ceilings[start // BLOCK] = ceiling
     return (W[0] + W[1], S[0] + S[1], M), open_w[:count], open_b[:count]
 
 
@@ -113,7 +146,7 @@ def absorb(state: State, lo: float, hi: float, sums: Sums, given_c: bool) -> Sta
     return lo, hi, W + sums[0], S + sums[1], M + sums[2]
 
 
-@kernel()
+@kernel(borrows=True)
 def probe(
     w: Vector | None, b: Vector, count: int, state: State, given_c: bool, target: float, t: float
 ) -> tuple[float, float, float]:

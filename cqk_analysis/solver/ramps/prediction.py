@@ -60,7 +60,7 @@ def predict(
     # The ends move out to sampled values, which keeps a run of ties at either end from being open.
     low, high, inside, beyond = -math.inf, math.inf, 0, 0
     for value in values:
-        under, over = value <= t - reach, value > t + reach
+        under, over = bool(value <= t - reach), bool(value > t + reach)
         low = max(low, value if under else -math.inf)
         high = min(high, value if over else math.inf)
         inside, beyond = inside + (not (under | over)), beyond + over

@@ -11,7 +11,7 @@ from cqk_analysis.solver.ramps.terms import copy_weight, or_unit, room_like, val
 from cqk_analysis.vectors import Vector
 
 
-@kernel()
+@kernel(borrows=True)
 def select(w: Vector | None, b: Vector, state: State, given_c: bool, target: float) -> State:
     """Settle every term, by quickselect on the breakpoints. Overwrites `w` and `b`.
 

@@ -3,18 +3,19 @@
 import numpy as np
 
 from cqk_analysis.compiling import kernel
+from cqk_analysis.solver.numerics import Index
 from cqk_analysis.vectors import Vector
 
 
-@kernel(inline=True)
-def weight_at(w: Vector | None, i: int) -> float:
+@kernel(inline=True, borrows=True)
+def weight_at(w: Vector | None, i: Index) -> float:
     if w is None:
         return 1.0
     return float(w[i])
 
 
-@kernel(inline=True)
-def copy_weight(w: Vector | None, i: int, into: Vector, slot: int) -> None:
+@kernel(inline=True, borrows=True)
+def copy_weight(w: Vector | None, i: Index, into: Vector, slot: Index) -> None:
     if w is not None:
         into[slot] = w[i]
 
@@ -31,8 +32,8 @@ def or_unit(w: Vector | None, room: Vector) -> Vector | None:
     return room
 
 
-@kernel(inline=True)
-def value_at(b: Vector, i: int, absolute: bool) -> float:
+@kernel(inline=True, borrows=True)
+def value_at(b: Vector, i: Index, absolute: bool) -> float:
     """b[i] in float64, or its magnitude."""
     value = np.float64(b[i])
     return abs(value) if absolute else value

@@ -5,18 +5,19 @@ import math
 import numpy as np
 
 from cqk_analysis.compiling import kernel
+from cqk_analysis.solver.numerics import BLOCK
 from cqk_analysis.solver.ramps.terms import value_at, weight_at
 from cqk_analysis.vectors import Vector
 
 
-@kernel()
+@kernel(borrows=True)
 def write_capped(b: Vector, tau: float, out: Vector, start: int, stop: int) -> None:
     """out = min(b, tau)."""
     for i in range(np.uint64(start), np.uint64(stop)):
         out[i] = b[i] if b[i] < tau else tau
 
 
-@kernel()
+@kernel(borrows=True)
 def write_surplus(
     w: Vector | None,
     b: Vector,
@@ -32,3 +33,24 @@ def write_surplus(
         surplus = (value_at(b, i, absolute) - pivot) + drop
         signed = math.copysign(surplus, b[i]) if absolute else surplus
         out[i] = weight_at(w, i) * signed if surplus > 0 else 0.0
+
+
+@kernel(borrows=True)
+def write_sparse_surplus(
+    b: Vector,
+    ceilings: Vector,
+    pivot: float,
+    drop: float,
+    absolute: bool,
+    out: Vector,
+    first: int,
+    last: int,
+) -> None:
+    """`write_surplus` with unit weights, which reads no block that is known to give zeros."""
+    for start in range(first, last, BLOCK):
+        stop = min(start + BLOCK, last)
+        if (ceilings[start // BLOCK] - pivot) + drop > 0:
+            write_surplus(None, b, pivot, drop, absolute, out, start, stop)
+        else:
+            for i in range(np.uint64(start), np.uint64(stop)):
+                out[i] = 0.0
