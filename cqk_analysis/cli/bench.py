@@ -42,7 +42,8 @@ def bench(
     as_json: options.AsJson = False,
 ) -> None:
     """Time methods against one another, and check each answer."""
-    from cqk_analysis.solver.timing import METHODS, chosen_methods, time_methods
+    from cqk_analysis.solver.options import METHODS
+    from cqk_analysis.solver.timing import chosen_methods, time_methods
 
     names = chosen_methods(",".join(methods or METHODS).replace(",", " ").split())
     # All are read first, so that a mistyped one does not wait for the timing of the others.

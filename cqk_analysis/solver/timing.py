@@ -14,10 +14,10 @@ from cqk_analysis.arithmetic import Arithmetic
 from cqk_analysis.errors import InputError, SolveError, require_choice, require_integer
 from cqk_analysis.parallel import Progress
 from cqk_analysis.problem import Problem, require_problem
+from cqk_analysis.solver.options import METHODS
 from cqk_analysis.solver.solve import solve
 from cqk_analysis.vectors import Vector
 
-METHODS = ("auto", *ALGORITHMS)
 MAX_ROUNDS = 100_000
 
 _LEAST_SAMPLE = 0.002  # seconds; a quicker call is repeated until they have passed
@@ -57,7 +57,7 @@ def time_methods(
     """Time each method on `problem` rounded to float64, from the arrays to x.
 
     An untimed solve compiles the method and checks its answer. Each round then times every method
-    once, in a shuffled order. Only "auto" pays for a check, which is part of that method.
+    once, in a shuffled order, on one thread. Only "auto" pays for a check, which is part of it.
 
     >>> from cqk_analysis.instances import uniform
     >>> [(t.method, t.iterations, t.failure) for t in time_methods(uniform(300), ["dta", "wmva"])]
@@ -135,7 +135,7 @@ def _failure(problem: Problem, method: str, x: Vector) -> str | None:
 
 def _answer(problem: Problem, method: str, x: Vector) -> tuple[float, int]:
     if method == "auto":
-        solution = solve(problem, check=False, out=x)
+        solution = solve(problem, out=x, threads=1)
         return solution.tau, solution.iterations
     data = Data(problem.w, problem.b, problem.given, problem.right_side)
     outcome = ALGORITHMS[method].run(data, Options())

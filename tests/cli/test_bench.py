@@ -50,7 +50,7 @@ def test_a_wrong_answer_exits_1(cli, n):
     assert (status, out.count("FAILED"), out.count(" right\n")) == (1, 1, 1)
     status, out, _ = cli(*arguments, "--json")
     dta, ndta = json.loads(out)["results"][0]["methods"]
-    assert (status, dta["failure"], "ndta" in ndta["failure"]) == (1, None, True)
+    assert (status, dta["failure"], "NDTA" in ndta["failure"]) == (1, None, True)
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,8 @@ from cqk_analysis.algorithms.repeating import repeater
 from cqk_analysis.arithmetic import Arithmetic
 from cqk_analysis.instances import corollary1, exponential, uniform
 from cqk_analysis.solver import timing
-from cqk_analysis.solver.timing import METHODS, Timing, time_compiled, time_methods
+from cqk_analysis.solver.options import METHODS
+from cqk_analysis.solver.timing import Timing, time_compiled, time_methods
 from tests.oracle import oracle_tau
 
 
