@@ -6,11 +6,23 @@ the speed: each bracket is tested on the full sums before it is believed.
 """
 
 import math
-from typing import Protocol, Self, TypeVar
+from typing import NamedTuple, Protocol, Self, TypeVar
 
-_DEVIATIONS = 4.0
-_PREDICTIONS = 3
+# After three misses the sample is trusted only to halve the bracket, and after ten not at all.
+_DEVIATIONS = (4.0, 8.0, 16.0, *[math.inf] * 7)
 _WARM_SHARE = 1 / 16
+
+
+class Knowledge(NamedTuple):
+    """What a prediction starts from, and how many `deviations` of error it is to allow for.
+
+    Unless it is NaN, `anchor` is a point at which the `excess` is known.
+    """
+
+    bracket: tuple[float, float]
+    anchor: float
+    excess: float
+    deviations: float
 
 
 class Equation(Protocol):
@@ -27,8 +39,8 @@ class Equation(Protocol):
     def excess(self, t: float) -> float:
         """The value at a finite `t` in the bracket."""
 
-    def predict(self, anchor: float, excess: float, deviations: float) -> tuple[float, float]:
-        """A likely bracket. Unless NaN, `anchor` is a point at which the `excess` is known."""
+    def predict(self, knowledge: Knowledge) -> tuple[float, float]:
+        """The part of the known bracket to try next."""
 
     def narrowed(self, lo: float, hi: float, threads: int) -> Self:
         """The same equation on [lo, hi], with only the terms that bend inside it left open."""
@@ -53,18 +65,16 @@ def shrink(equation: E, small: int, threads: int, warm_start: float | None = Non
 
 def _narrow_once(equation: E, threads: int, warm_start: float | None) -> tuple[E, int]:
     lo, hi = equation.bracket
-    planned = [equation.predict(math.nan, math.nan, _DEVIATIONS)]
+    planned = [equation.predict(Knowledge((lo, hi), math.nan, math.nan, _DEVIATIONS[0]))]
     low, high = planned[0]
     if warm_start is not None and low <= warm_start <= high:  # the sample vetoes a stale start
         reach = _WARM_SHARE * min(warm_start - low, high - warm_start)
-        if 0 < reach < math.inf:
+        if warm_start - reach < warm_start + reach < math.inf:
             planned.insert(0, (warm_start - reach, warm_start + reach))
-    tries, predictions = 0, 1
+    tries, later = 0, iter(_DEVIATIONS[1:])
     while True:
         low, high = planned.pop(0)
         low, high = max(lo, low), min(hi, high)
-        if not low < high:
-            low, high = lo, hi
         inner = equation.narrowed(low, high, threads)
         tries += 1
         if low > lo and (excess := inner.excess(low)) < 0:
@@ -73,11 +83,7 @@ def _narrow_once(equation: E, threads: int, warm_start: float | None) -> tuple[E
             lo = anchor = high
         else:
             return inner, tries
-        if planned and max(lo, planned[0][0]) < min(hi, planned[0][1]):
-            continue
-        # A miss leaves an exact value, so the next sample has only the way from there to judge.
-        if predictions < _PREDICTIONS:
-            planned = [equation.predict(anchor, excess, _DEVIATIONS * 2**predictions)]
-        else:
-            planned = [(lo, hi)]
-        predictions += 1
+        if not planned:
+            # A miss leaves an exact value, so the next sample has only the way from there to judge.
+            knowledge = Knowledge((lo, hi), anchor, excess, next(later, 0.0))
+            planned = [equation.predict(knowledge) if knowledge.deviations else (lo, hi)]

@@ -64,27 +64,6 @@ def stalls(kept: int, count: int) -> bool:
     return 8 * kept > 7 * count and kept > 32
 
 
-@kernel()
-def sample_size(n: int) -> int:
-    """About n**(2/3), which balances the cost of the sample against that of what it leaves open."""
-    return min(n, int(0.5 * n ** (2 / 3)) + 32)
-
-
-@kernel(inline=True)
-def sample_position(k: int, count: int, n: int) -> int:
-    """A position in the k-th of `count` strata, scattered so that periodic data cannot hide."""
-    mixed = np.uint64(k + 1) * np.uint64(0x9E3779B97F4A7C15)
-    mixed = (mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
-    offset = np.int64(mixed >> np.uint64(40)) * 2.0**-24
-    return min(int((k + offset) * (n / count)), n - 1)
-
-
-@kernel()
-def sampling_error(total: float, squares: float, count: int) -> float:
-    """The standard deviation of a sum of `count` random terms, from their sum and their squares."""
-    return math.sqrt(max(squares - total * total / count, 1e-24 * squares))
-
-
 def total_of(pieces: Sequence[Sequence[float]]) -> list[float]:
     """Add up each of the sums of every piece, pairwise and in a fixed order."""
     with np.errstate(all="ignore"):

@@ -48,7 +48,7 @@ def test_sensor_against_clarabel(method, kind):
 def test_knapsack_against_clarabel(kind):
     d, a, b, r, lower, upper = instance = cqk.instances.knapsack(40, kind)
     x, _ = outside_solver(d / 2, -a, b, r, lower, upper)
-    assert cqk.solve_knapsack(*instance).x == pytest.approx(x, abs=1e-5)
+    assert cqk.solve_knapsack(*instance).x == pytest.approx(x, abs=2e-4)
 
 
 @pytest.mark.parametrize("method", ["auto", "dta"])

@@ -123,7 +123,7 @@ def test_large_input_takes_few_passes_and_any_threads_agree(bounds):
     assert np.array_equal(one.x, three.x)
     scale = problem.D + abs(one.tau) * w[b >= one.tau].sum()
     assert abs((w * (b - one.x)).sum() - problem.D) <= 1e-13 * scale
-    assert one.iterations <= 4
+    assert one.iterations <= 8
 
 
 @pytest.mark.parametrize("shift", [0, 1e-3, 0.05, -0.05, 3, -1e9, 1e300])

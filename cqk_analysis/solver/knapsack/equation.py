@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cqk_analysis.compiling import compiled
-from cqk_analysis.solver.bracketing import shrink
+from cqk_analysis.solver.bracketing import Knowledge, shrink
 from cqk_analysis.solver.knapsack.passes import Terms, recentred, sweep, write
 from cqk_analysis.solver.knapsack.prediction import predict
 from cqk_analysis.solver.knapsack.selection import UNBOUNDED, State, select, tabulate
-from cqk_analysis.solver.numerics import BLOCK, is_accurate, relative, sample_size, total_of
+from cqk_analysis.solver.numerics import BLOCK, is_accurate, relative, total_of
+from cqk_analysis.solver.sampling import sample_size
 from cqk_analysis.solver.solution import Solution
 from cqk_analysis.solver.threads import over_pieces
 from cqk_analysis.vectors import Vector, read_only
@@ -44,10 +45,10 @@ class Clips(NamedTuple):
         (level, slope), _ = compiled(sweep)(self.terms, 0, self.size, BLOCK, t, t)
         return self.r - (self.state[2] + level) - (self.state[3] + slope) * t
 
-    def predict(self, anchor: float, excess: float, deviations: float) -> tuple[float, float]:
+    def predict(self, knowledge: Knowledge) -> tuple[float, float]:
         """A likely bracket."""
-        lo, hi = compiled(predict)(self.terms, self.state, self.r, anchor, excess, deviations)
-        is_first = self.state == UNBOUNDED and math.isnan(anchor)
+        lo, hi = compiled(predict)(self.terms, self.state, self.r, *knowledge)
+        is_first = self.state == UNBOUNDED and math.isnan(knowledge.anchor)
         worthwhile = is_first and self.size >= _LARGE and math.isfinite(hi - lo)
         return self._sharpened(lo, hi) if worthwhile else (lo, hi)
 
@@ -59,7 +60,7 @@ class Clips(NamedTuple):
         count = last // _BLOCKS_TO_A_SAMPLED_ONE
         t = _gathered([table], self.r * count / self.size, (lo, hi, *sums)).root(1, None)[0]
         reach = (hi - lo) / 2 * math.sqrt(sample_size(self.size) / count)
-        return (t - reach, t + reach) if lo < t < hi else (lo, hi)
+        return (t - reach, t + reach) if lo < t - reach < t + reach < hi else (lo, hi)
 
     def narrowed(self, lo: float, hi: float, threads: int) -> "Clips":
         """The same equation on [lo, hi]."""

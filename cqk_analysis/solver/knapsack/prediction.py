@@ -7,7 +7,7 @@ import numpy as np
 from cqk_analysis.compiling import kernel
 from cqk_analysis.solver.knapsack.passes import Terms, term_at, variable
 from cqk_analysis.solver.knapsack.selection import LEVELS, RISES, State, select, tabulate, total_at
-from cqk_analysis.solver.numerics import sample_position, sample_size, sampling_error
+from cqk_analysis.solver.sampling import affordable, sample_position, sample_size, sampling_error
 from cqk_analysis.vectors import Vector
 
 _SPARE_BREAKPOINTS = 8
@@ -15,7 +15,13 @@ _SPARE_BREAKPOINTS = 8
 
 @kernel()
 def predict(
-    terms: Terms, state: State, r: float, anchor: float, excess: float, deviations: float
+    terms: Terms,
+    state: State,
+    r: float,
+    known: tuple[float, float],
+    anchor: float,
+    excess: float,
+    deviations: float,
 ) -> tuple[float, float]:
     """Solve a sample, and widen its root by `deviations` times the sampling error."""
     n = len(terms[1])
@@ -37,11 +43,12 @@ def predict(
     total = squares = 0.0
     for k in range(count):
         d, a, b, lower, upper = term_at(sample, k)
-        known = variable(d, a, b, lower, upper, anchor) if anchored else 0.0
-        change = b * (variable(d, a, b, lower, upper, t) - known) / slope if slope else 0.0
+        before = variable(d, a, b, lower, upper, anchor) if anchored else 0.0
+        change = b * (variable(d, a, b, lower, upper, t) - before) / slope if slope else 0.0
         total, squares = total + change, squares + change * change
     reach = deviations * sampling_error(total, squares, count)
-    return -_beyond(breakpoints, -1.0, reach - t), _beyond(breakpoints, 1.0, t + reach)
+    likely = -_beyond(breakpoints, -1.0, reach - t), _beyond(breakpoints, 1.0, t + reach)
+    return affordable(breakpoints, known, likely)
 
 
 @kernel()
@@ -55,4 +62,5 @@ def _beyond(breakpoints: Vector, sign: float, edge: float) -> float:
                 nearest[slot] = nearest[slot - 1]
                 slot -= 1
             nearest[slot] = sign * value
-    return float(nearest[-1])
+    # Just short of it, or its rounding could leave a whole run of equal terms open.
+    return edge + 0.999 * float(nearest[-1] - edge)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cqk_analysis.compiling import compiled
-from cqk_analysis.solver.bracketing import shrink
+from cqk_analysis.solver.bracketing import Knowledge, shrink
 from cqk_analysis.solver.numerics import relative, total_of
 from cqk_analysis.solver.ramps.passes import UNBOUNDED, State, absorb, probe, sweep
 from cqk_analysis.solver.ramps.prediction import predict
@@ -70,10 +70,10 @@ class Ramps(NamedTuple):
         """Positive below the root, negative above it."""
         return self.probe(t)[0]
 
-    def predict(self, anchor: float, excess: float, deviations: float) -> tuple[float, float]:
+    def predict(self, knowledge: Knowledge) -> tuple[float, float]:
         """A likely bracket."""
         w, b, given_c, target, absolute, state, _ = self
-        return compiled(predict)(w, b, state, given_c, target, absolute, anchor, excess, deviations)
+        return compiled(predict)(w, b, state, given_c, target, absolute, *knowledge)
 
     def narrowed(self, lo: float, hi: float, threads: int) -> "Ramps":
         """The same equation on [lo, hi]."""

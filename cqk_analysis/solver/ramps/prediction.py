@@ -5,18 +5,12 @@ import math
 import numpy as np
 
 from cqk_analysis.compiling import kernel
-from cqk_analysis.solver.numerics import (
-    median_of_three,
-    sample_position,
-    sample_size,
-    sampling_error,
-)
 from cqk_analysis.solver.ramps.passes import State, probe
 from cqk_analysis.solver.ramps.selection import root_of, select
 from cqk_analysis.solver.ramps.terms import copy_weight, or_unit, room_like, value_at, weight_at
+from cqk_analysis.solver.sampling import affordable, sample_position, sample_size, sampling_error
 from cqk_analysis.vectors import Vector
 
-_WIDEST_SHARE = 0.4
 _FEW_SHARE = 0.01
 
 
@@ -28,6 +22,7 @@ def predict(
     given_c: bool,
     target: float,
     absolute: bool,
+    known: tuple[float, float],
     anchor: float,
     excess: float,
     deviations: float,
@@ -58,15 +53,11 @@ def predict(
     reach = deviations * sampling_error(total, squares, count)
 
     # The ends move out to sampled values, which keeps a run of ties at either end from being open.
-    low, high, inside, beyond = -math.inf, math.inf, 0, 0
+    low, high, beyond = -math.inf, math.inf, 0
     for value in values:
         under, over = bool(value <= t - reach), bool(value > t + reach)
         low = max(low, value if under else -math.inf)
         high = min(high, value if over else math.inf)
-        inside, beyond = inside + (not (under | over)), beyond + over
-    if inside > _WIDEST_SHARE * count and not anchored:
-        # Too vague, as under a large common offset. This bracket misses, and so yields an anchor.
-        t = median_of_three(values, count)
-        return t, np.nextafter(t, math.inf)
+        beyond += over
     # A sample lacks the largest values, which raise the root: leave room for them if that is cheap.
-    return low, math.inf if beyond <= 4 + _FEW_SHARE * count else high
+    return affordable(values, known, (low, math.inf if beyond <= 4 + _FEW_SHARE * count else high))
