@@ -27,10 +27,10 @@ def measure(family: str, n: int) -> list[Row]:
     return [{"method": run.algorithm, "steps": n + run.counts.examined} for run in runs]
 
 
-def _exponent(rows: list[Row], cost: str) -> float:
+def _exponent(rows: list[Row], cost: str) -> str:
     sizes = distinct(rows, "n")
     means = [fmean(row[cost] for row in select(rows, n=n)) for n in sizes]
-    return round(linear_regression(list(map(log, sizes)), list(map(log, means))).slope, 2)
+    return f"{linear_regression(list(map(log, sizes)), list(map(log, means))).slope:.2f}"
 
 
 def draw(report: Report) -> None:

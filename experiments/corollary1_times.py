@@ -27,7 +27,7 @@ def draw(report: Report) -> None:
         [paper] = published("corollary1_times", n=row["n"])
         t1, t2 = map(median, zip(*row["ms"], strict=True))
         counts = {key: row[key] for key in ("n", "resets", "n1", "n2")}
-        times = {"t1 ms": rounded(t1), "t2 ms": rounded(t2), "t2 / t1": round(t2 / t1, 2)}
+        times = {"t1 ms": rounded(t1), "t2 ms": rounded(t2), "t2 / t1": f"{t2 / t1:.2f}"}
         theirs = {f"paper {key}": paper[key] for key in ("n2", "t1", "t2", "ratio")}
         table.append(counts | times | theirs)
     report.table(

@@ -41,7 +41,7 @@ def draw(report: Report) -> None:
                 "paper max": paper["resets_max"],
                 "DTA ms": rounded(t1),
                 "NDTA ms": rounded(t2),
-                "NDTA / DTA": round(t2 / t1, 2),
+                "NDTA / DTA": f"{t2 / t1:.2f}",
                 "paper ratio": paper["ratio"],
             }
         )

@@ -123,9 +123,13 @@ def comparison_figure(tables: dict[str, list[Row]], ours: str = "Measured") -> A
 
 
 def _panel(ax: Any, table: Sequence[Row], column: str, title: str) -> None:
+    from matplotlib.ticker import LogLocator, NullFormatter
+
     from cqk_analysis.plot.style import BLACK, COLOURS, MARKERS, axes_or_new
 
     axes_or_new(ax).set(xscale="log", yscale="log", title=title)
+    ax.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())
+    ax.yaxis.set_major_formatter("{x:g}")
     ax.grid(color="0.92")
     colours = [colour for colour in COLOURS if colour != BLACK]
     for place, method in enumerate(METHODS, start=-1):
@@ -137,7 +141,7 @@ def _panel(ax: Any, table: Sequence[Row], column: str, title: str) -> None:
                 color=BLACK if method == "auto" else colours[place % len(colours)],
                 marker="." if method == "auto" else MARKERS[place],
                 ls="-" if place < len(colours) else "--",
-                lw=2.2 if method in ("dta", "ndta") else 1,
-                ms=5,
+                lw={"dta": 4, "ndta": 1.8}.get(method, 1),  # NDTA often lies on top of DTA
+                ms=8 if method == "dta" else 5,
                 label=label(method),
             )
