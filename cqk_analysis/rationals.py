@@ -64,7 +64,7 @@ def is_finite(value: Number) -> bool:
 
 def to_float(value: Number, bits: int = 53) -> float:
     """`value` rounded once to `bits` bits; an infinity if it lies past the float range."""
-    if not is_finite(value):
+    if (bits == 53 and isinstance(value, float)) or not is_finite(value):
         return float(value)
     return float(mpfr(exact(value), bits))
 

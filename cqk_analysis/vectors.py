@@ -87,7 +87,8 @@ def float_vector(vector: Vector, dtype: DTypeLike = np.float64) -> Vector:
     if vector.dtype == object:
         bits = 24 if np.dtype(dtype) == np.float32 else 53
         vector = np.array([to_float(entry, bits) for entry in vector])
-    if vector.dtype != dtype or not vector.flags.c_contiguous or not vector.flags.aligned:
+    flags = vector.flags
+    if vector.dtype != dtype or not (flags.c_contiguous and flags.aligned):
         with np.errstate(over="ignore"):
             vector = np.array(vector, dtype=dtype, order="C")
     return read_only(vector)

@@ -1,5 +1,6 @@
 """The two public projections."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -111,7 +112,12 @@ def _one_short_row(y: Vector, radius: Any, absolute: bool) -> Vector | None:
         return None
     if not isinstance(radius, (float, int)) or not 0 <= radius <= _LARGEST_FLOAT32:
         return None
-    x, radii = np.empty(len(y), y.dtype), np.array([radius], np.float64)
+    x, radii = np.empty(len(y), y.dtype), _one_radius(radius)
     return (
         x if compiled(project_short_rows)(flat_rows(y), len(y), radii, absolute, x, 0, 1) else None
     )
+
+
+@lru_cache(maxsize=16)
+def _one_radius(radius: float) -> Vector:
+    return np.array([radius], np.float64)

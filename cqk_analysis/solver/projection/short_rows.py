@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from cqk_analysis.compiling import kernel
+from cqk_analysis.solver.gathering import prefetch
 from cqk_analysis.solver.intrinsics import only_if
 from cqk_analysis.solver.numerics import Index, difference, float_of_rank, rank
 from cqk_analysis.solver.ramps.terms import value_at
@@ -16,9 +17,10 @@ from cqk_analysis.vectors import Vector
 
 SAFE_RADII = (1e-280, 1e280)
 """Between these, no sum of distances overflows and no step underflows."""
+_FETCHED_IN_A_STEP = 192
 
 
-@kernel()
+@kernel(borrows=True)
 def project_short_rows(
     y: Vector, n: int, radii: Vector, absolute: bool, out: Vector, first: int, last: int
 ) -> int:
@@ -37,7 +39,12 @@ def project_short_rows(
                 out[i] = y[i]
             continue
         depth, step, previous = radius, 0.0, n + 1.0
+        fetched = 0
         while depth > 0:
+            for _ in range(min(n - fetched, _FETCHED_IN_A_STEP) // 64):  # while memory is idle
+                prefetch(y, row * n + n + fetched)
+                prefetch(out, row * n + fetched)
+                fetched += 64
             mass, active = _mass_within(y, start, stop, absolute, top, depth)
             step = (radius - mass) / active
             if active >= previous:

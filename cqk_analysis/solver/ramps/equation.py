@@ -10,11 +10,12 @@ from cqk_analysis.solver.numerics import relative, total_of
 from cqk_analysis.solver.ramps.passes import UNBOUNDED, State, absorb, probe, sweep
 from cqk_analysis.solver.ramps.prediction import predict
 from cqk_analysis.solver.ramps.selection import root_of, settle
+from cqk_analysis.solver.ramps.shortcut import settle_at_first_try
 from cqk_analysis.solver.threads import over_pieces
 from cqk_analysis.vectors import Vector, read_only
 
-SMALL = 1500
-"""Up to this many terms, selection alone is quicker than sampling first."""
+_FEW = 400  # for which selection alone is quicker than sampling first
+_CACHED = 30_000  # for which the calls from Python would cost more than the passes
 
 
 class Root(NamedTuple):
@@ -94,9 +95,9 @@ class Ramps(NamedTuple):
 
     def root(self, threads: int = 1, warm_start: float | None = None) -> Root:
         """Solve, with O(n) work on any input."""
-        inner, passes = shrink(self, SMALL, threads, warm_start)
-        w, b, given_c, target, absolute, state, _ = inner
-        state = compiled(settle)(w, b, state, given_c, target, absolute)
+        inner, passes = shrink(self, _CACHED, threads, warm_start)
+        (state, lost), given_c, target = inner._settled(), self.given_c, self.target
+        passes += lost if inner is self else 0
         pivot, drop = root_of(state, given_c, target)
         _, hi, W, S, M = state
         tau = pivot - drop
@@ -106,3 +107,13 @@ class Ramps(NamedTuple):
             error, scale = (S - target) + (W * (hi - tau) if W else 0.0), target + abs(tau) * W
         residual = relative(error, scale)
         return Root(pivot, drop, W, residual, scale, passes)
+
+    def _settled(self) -> tuple[State, int]:
+        """The state with every term settled, and the passes lost to a bracket that missed."""
+        (w, b, given_c, target, absolute, state, _), lost = self, 0
+        if _FEW < len(b) <= _CACHED:
+            held, settled = compiled(settle_at_first_try)(w, b, state, given_c, target, absolute)
+            if held:
+                return settled, lost
+            (w, b, _, _, absolute, state, _), lost = shrink(self, 4 * _FEW, 1)
+        return compiled(settle)(w, b, state, given_c, target, absolute), lost

@@ -27,6 +27,8 @@ State = tuple[float, float, float, float, float]
 """lo, hi and their `Sums`."""
 UNBOUNDED: State = (-math.inf, math.inf, 0.0, 0.0, 0.0)
 
+_PAST_THE_CACHE = 200_000
+
 
 @kernel(reassociate=True, borrows=True)
 def _block_sums(
@@ -82,8 +84,9 @@ def _find_open(
     """List the terms of a block that lie inside (lo, hi). A NaN is one, for `select` to notice."""
     found, whole = 0, stop - (stop - start) % 64
     for i in range(start, whole, 64):
-        prefetch(w, i + BLOCK)
-        prefetch(b, i + BLOCK)
+        if len(b) > _PAST_THE_CACHE:
+            prefetch(w, i + BLOCK)
+            prefetch(b, i + BLOCK)
         if not absolute:
             mask = mask_between(b, i, lo, hi)
         elif lo < 0:
