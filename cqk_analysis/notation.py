@@ -11,6 +11,11 @@ def abbreviate(value: Number, width: int = 16) -> str:
 
     >>> abbreviate(exact("7/2")), abbreviate(-(10**5000) // 3), abbreviate(0.25)
     ('7/2', '~-3.33333333e+4999', '0.25')
+
+    A value next to a whole number keeps what tells it apart:
+
+    >>> abbreviate(3 - exact("1.5e-40"))
+    '~3-1.5e-40'
     """
     if not is_finite(value):
         return str(float(value))
@@ -24,6 +29,8 @@ def abbreviate(value: Number, width: int = 16) -> str:
     if is_short and not is_binary and len(text := str(rational)) <= width:
         return text
     text = format(mpfr(rational, 4 * digits + 64), f".{digits}g").removesuffix(".0")
+    if text.lstrip("-").isdigit() and len(text) <= 3 and (offset := rational - int(text)):
+        return f"~{text}{mpfr(offset, 64):+.{max(digits - 6, 1)}g}"
     return text if is_short and exact(text) == rational else f"~{text}"
 
 

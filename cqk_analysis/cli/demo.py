@@ -69,7 +69,10 @@ def _print_counts(runs: "Runs") -> None:
             else:
                 error = abs(float(rounded.tau) - float(ndta.tau))
                 verdict = f"tau off by {abbreviate(error, 8).removeprefix('~')}"
-            counts = (f"{run.counts.examined:,}" for run in (dta, ndta, rounded))
+            runs_shown = (dta, ndta, rounded)
+            counts = (
+                f"{run.counts.examined:,}" if run.counts.passes else "-" for run in runs_shown
+            )
             shape = ",".join(map(str, cqk.instances.FAMILIES[family].shape(n)))
             rows.append((f"{family}:{shape}", ndta.bits, *counts, verdict))
     header = ("instance", "mp bits", "DTA, mp", "NDTA, mp", "NDTA, float64", "float64 result")

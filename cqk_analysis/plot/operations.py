@@ -132,9 +132,21 @@ def _draw_distance(ax: Axes, run: Trace, steps: Vector) -> None:
             ms=4,
             transform=ax.get_xaxis_transform(),
             clip_on=False,
-            label=r"$\tau=\tau_{\mathrm{final}}$",
         )
-        ax.legend(loc="lower left", frameon=False, fontsize="small", handletextpad=0.1)
+        first = at[arrived][0]
+        is_late = first > len(run.events) / 4
+        ax.annotate(
+            r"$\tau=\tau_{\mathrm{final}}$",
+            (first, 0),
+            xycoords=ax.get_xaxis_transform(),
+            xytext=(-14 if is_late else 6, 3),
+            textcoords="offset points",
+            ha="right" if is_late else "left",
+            va="bottom",
+            color=GREEN,
+            fontsize="small",
+        )
+        ax.margins(y=0.25)
     ax.set_ylabel(r"$\log_{10}|\tau-\tau_{\mathrm{final}}|$")
 
 
