@@ -6,8 +6,6 @@ symbolic ones, and numba is not imported until machine floats ask for it.
 
 import functools
 import hashlib
-import os
-import threading
 from collections.abc import Callable
 from pathlib import Path
 from types import FunctionType
@@ -18,13 +16,6 @@ F = TypeVar("F", bound=Callable[..., Any])
 # With numpy's error model a division by zero gives inf or NaN, as it would in C.
 _DEFAULTS = {"nogil": True, "error_model": "numpy"}
 _kernels: dict[Any, tuple[Any, dict[str, Any]]] = {}
-_registered: set[Any] = set()
-_lock = threading.Lock()
-
-if hasattr(os, "register_at_fork"):  # or a child could inherit the lock while it is held
-    os.register_at_fork(
-        before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
-    )
 
 
 def kernel(
@@ -61,18 +52,11 @@ def compiled(function: F) -> F:
 def _compile(function: Any) -> Any:
     import numba
 
-    with _lock:
-        reached = _reachable(function)
-        for callee in reached - _registered:
-            _register(callee)
-            _registered.add(callee)
-    body, options = _kernels[function]
     # numba's cache misses edits to a callee in another file, so its name carries all the sources.
-    sources = {__file__}.union(*(_sources(_kernels[callee][0]) for callee in reached))
     digest = hashlib.sha256()
-    for source in sorted(map(Path, sources)):
+    for source in sorted(map(Path, {__file__, *_sources(function)})):
         digest.update(source.read_bytes() if source.is_file() else b"")
-    twin = FunctionType(body.__code__, body.__globals__, body.__name__, body.__defaults__)
+    twin, options = _twin(function), _kernels[function][1]
     twin.__qualname__ = f"{function.__name__}_{digest.hexdigest()[:12]}"
     try:
         return numba.njit(cache=True, **options)(twin)
@@ -80,27 +64,33 @@ def _compile(function: Any) -> Any:
         return numba.njit(**options)(twin)
 
 
-def _sources(body: Any) -> set[str]:
-    """The files of a kernel and of the intrinsics that it calls."""
-    named = [body, *(body.__globals__.get(name) for name in body.__code__.co_names)]
-    functions = [getattr(value, "__wrapped__", value) for value in named]
-    return {each.__code__.co_filename for each in functions if isinstance(each, FunctionType)}
+@functools.cache
+def _compile_callee(function: Any) -> Any:
+    import numba
+
+    options = _kernels[function][1]
+    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(_twin(function))
 
 
-def _register(function: Any) -> None:
-    from numba.extending import overload
+def _twin(function: Any) -> FunctionType:
+    """A copy of a kernel's body, in which the name of another kernel means its machine code."""
+    body = _kernels[function][0]
+    callees = {name: _compile_callee(f) for name, f in _callees(body).items() if f in _kernels}
+    names = {**body.__globals__, **callees}
+    return FunctionType(body.__code__, names, body.__name__, body.__defaults__)
 
-    body, options = _kernels[function]
-    overload(function, jit_options=options, strict=False)(lambda *_arguments: body)
+
+def _callees(body: Any) -> dict[str, FunctionType]:
+    """The functions that `body` names. An intrinsic stands for the function that it wraps."""
+    named = {name: body.__globals__.get(name) for name in body.__code__.co_names}
+    plain = {name: getattr(value, "__wrapped__", value) for name, value in named.items()}
+    return {name: value for name, value in plain.items() if isinstance(value, FunctionType)}
 
 
-def _reachable(function: Any) -> set[Any]:
-    reached, pending = {function}, [function]
-    while pending:
-        body = _kernels[pending.pop()][0]
-        for name in body.__code__.co_names:
-            callee = body.__globals__.get(name)
-            if isinstance(callee, FunctionType) and callee in _kernels and callee not in reached:
-                reached.add(callee)
-                pending.append(callee)
-    return reached
+@functools.cache
+def _sources(function: Any) -> frozenset[str]:
+    """The files of a function and, if it is a kernel, of all that it reaches."""
+    if function not in _kernels:
+        return frozenset({function.__code__.co_filename})
+    body = _kernels[function][0]
+    return frozenset({body.__code__.co_filename}).union(*map(_sources, _callees(body).values()))
