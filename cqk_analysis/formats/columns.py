@@ -1,6 +1,7 @@
 """Columns of text as vectors: rationals with no rounding, or float64."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 
@@ -20,6 +21,9 @@ _ALIASES = {
     "labels": "label",
 }
 _DECORATION = re.compile(r"[(\[][^(\[]*[)\]]$|_i$")
+# What does not show, LaTeX and quotes, and a byte-order mark that went through Windows-1252.
+_NOISE = re.compile(r"[\u200b-\u200f\u2060\ufeff$'`{}]|^ï»¿")
+_LIKE_WEIGHTS = re.compile(r"w(?![^\W0-9])|wt\b|wgt|.*\bweights?\b")
 _NOT_DECIMAL = re.compile(r"[^0-9eE+\-.]")
 _LARGE_EXPONENT = re.compile(r"[eE][+-]?0*+([0-9]{3,6})(?![0-9])")
 _FLOAT_EXPONENTS = 400
@@ -40,7 +44,8 @@ def canonical(heading: str) -> str:
     >>> canonical(" Weight (kg) "), canonical("B_i")
     ('w', 'b')
     """
-    name = _DECORATION.sub("", heading.strip().lower()).replace("_", " ").strip()
+    plain = _NOISE.sub("", unicodedata.normalize("NFKC", heading)).strip().lower()
+    name = _DECORATION.sub("", plain).replace("_", " ").strip()
     return _ALIASES.get(name, name)
 
 
@@ -62,6 +67,11 @@ def require_data_names(place: str, headings: Iterable[str], noun: str) -> dict[s
     for name in wanted:
         if names.count(name) > 1:
             raise InputError(f"{place} has more than one {noun} {name}")
+    if wanted == ["b"] and (like := next(filter(_LIKE_WEIGHTS.match, names), None)):
+        raise InputError(
+            f"{place} has no {noun} w, but it has {quoted(headings[names.index(like)])}: "
+            "name that w, or something else to have unit weights"
+        )
     return {name: headings[names.index(name)] for name in wanted}
 
 

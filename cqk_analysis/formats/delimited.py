@@ -18,7 +18,7 @@ from cqk_analysis.formats.rows import ONE_COLUMN, PADDING, SPACES, cells_of, rea
 from cqk_analysis.formats.stamps import Stamp
 from cqk_analysis.vectors import Vector
 
-_TOTAL = re.compile(r"(?:(?:grand )?totals?|sum|summe|gesamt) ?:?", re.IGNORECASE)
+_TOTAL = re.compile(r"(?:(?:grand |sub)?totals?|sum|summe|gesamt|mean|average) ?:?", re.IGNORECASE)
 _PLAIN_SUFFIXES = ("", ".csv", ".tsv", ".txt", ".dat")  # NumPy would unpack some others
 _TAIL = 4096
 
@@ -59,6 +59,7 @@ def _point_is_usual(layout: Layout) -> bool:
 def _read_headerless(text: Input, layout: Layout, reading: Reading) -> list[Column]:
     # A sensor file may look like one column b. It takes no c or D, which b alone cannot do without.
     may_be_sensor = layout.delimiter in (SPACES, "\t", ONE_COLUMN) and not reading.right_side
+    may_be_sensor &= all(layout.first_row)  # read by blanks, an empty cell would vanish
     if may_be_sensor and (
         costs := sensor_columns(text.name, read_rows(text, SPACES, layout.skipped))
     ):

@@ -16,6 +16,8 @@ _DELIMITERS = (",", ";", "\t", "|", SPACES)
 _LABEL_NAMES = ("label", "name", "id")
 _INDEX_NAMES = (*_LABEL_NAMES, "i", "index")
 _SPLIT_NUMBER = re.compile(r"[+-]?[0-9]++,([0-9]++)")
+_OTHER_ORDER = re.compile(r"\b(?:b\W+(?:and )?w|p\W+(?:and )?q|q\W+(?:and )?p)\b", re.IGNORECASE)
+_NOTHING = PADDING + ",;"
 _ROWS_SAMPLED = 1_000
 
 _Line = tuple[int, str]
@@ -52,15 +54,19 @@ def find_layout(text: Input, decimal: str | None) -> Layout:
     above: list[_Line] = []
     number = 0
     for number, line in islice(enumerate(text.lines(), 1), limits.MAX_LINES_ABOVE_DATA + 1):
-        if not line.strip(PADDING + ",;"):
+        if not line.strip(_NOTHING):
             continue
         for delimiter in delimiters:
             cells = cells_of(line, delimiter)
             is_split = len(cells) > 1 or delimiter == ONE_COLUMN
-            if is_split and any(cells) and all(map(is_numeral, trimmed(cells))):
+            if is_split and (_are_numbers(cells) or _lacks_weight(text, number, cells, delimiter)):
                 bare = Layout(delimiter, number - 1, [], trimmed(cells))
                 if layout := _headed(text.name, [*above, (number, line)]):
                     return layout
+                may_be_title = len(bare.first_row) == 1  # such as a year
+                if may_be_title and (layout := _headed(text.name, _below(text, number))):
+                    return layout
+                _require_no_other_order(text.name, above, bare)
                 _require_title_above(text.name, above, bare)
                 _require_separating_commas(text, bare)
                 return bare
@@ -77,6 +83,25 @@ def find_layout(text: Input, decimal: str | None) -> Layout:
     number, line = max(above[:20], key=lambda row: (not is_comment(row[1]), len(_widest(row[1]))))
     require_data_names(f"{text.name}, row {number}", _widest(line.lstrip(" #%")), "column")
     raise InputError(f"{text.name} has no rows of numbers under its header")
+
+
+def _are_numbers(cells: list[str]) -> bool:
+    return any(cells) and all(map(is_numeral, trimmed(cells)))
+
+
+def _lacks_weight(text: Input, number: int, cells: list[str], delimiter: str) -> bool:
+    """Whether the row is a pair with its first cell empty, and not one indented number, or 0.5."""
+    if cells[0] or len(trimmed(cells)) != 2 or not is_numeral(cells[1]):
+        return False
+    return any(
+        len(row := cells_of(line, delimiter)) > 1 and row[0] for _, line in _below(text, number)
+    )
+
+
+def _below(text: Input, number: int) -> list[_Line]:
+    """The next two lines that hold anything."""
+    lines = islice(enumerate(text.lines(), 1), number, limits.MAX_LINES_ABOVE_DATA + 1)
+    return list(islice((row for row in lines if row[1].strip(_NOTHING)), 2))
 
 
 def _widest(line: str) -> list[str]:
@@ -128,6 +153,16 @@ def _require_no_title(name: str, line: str, layout: Layout) -> None:
             f"{name}, row {layout.skipped} is {quoted(line.strip())}, which may be a title or a "
             "header: write 'w b', or 'id b' for unit weights"
         )
+
+
+def _require_no_other_order(name: str, above: list[_Line], layout: Layout) -> None:
+    """Two unnamed columns are w and b, unless a remark such as "# columns: b, w" denies it."""
+    for number, line in above if len(layout.first_row) == 2 else ():
+        if match := _OTHER_ORDER.search(line):
+            raise InputError(
+                f"{name}, row {number} mentions {quoted(match[0])}, but columns with no header "
+                "are w and b: put their names alone on the line above the numbers"
+            )
 
 
 def _require_separating_commas(text: Input, layout: Layout) -> None:

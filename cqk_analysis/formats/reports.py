@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
+from cqk_analysis.formats.stamps import DERIVATIONS, REPORT, stamp
 from cqk_analysis.notation import lossless
 from cqk_analysis.theory import Check, Comparison, Derivation, Report
 from cqk_analysis.tracing import Trace
@@ -13,8 +14,7 @@ from cqk_analysis.tracing import Trace
 def report_document(run: Trace, report: Report) -> dict[str, Any]:
     """The checks of `run` as JSON values. Rationals are text, and an infinite slack is null."""
     return {
-        "format": "cqk-report",
-        "version": 1,
+        **stamp(REPORT),
         "n": run.problem.n,
         "algorithm": run.algorithm,
         "arithmetic": run.arithmetic,
@@ -32,7 +32,7 @@ def derivations_document(derivations: Iterable[Derivation]) -> dict[str, Any]:
         for each in derivations
     ]
     ok = all(each["proved"] for each in listed)
-    return {"format": "cqk-derivations", "version": 1, "ok": ok, "derivations": listed}
+    return {**stamp(DERIVATIONS), "ok": ok, "derivations": listed}
 
 
 def _check(check: Check) -> dict[str, Any]:

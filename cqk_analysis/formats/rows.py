@@ -16,7 +16,9 @@ PADDING = _BLANKS + "\0\x1a\N{ZERO WIDTH NO-BREAK SPACE}"
 Row = tuple[int, list[str]]
 """A line number, counted from 1, and the cells that begin on that line."""
 
-_SPREADSHEET_ERROR = re.compile(r"#[A-Z][A-Z/0]{2,}[!?]|#N/?[AVBD]\b|#{4,}+\s*+[,;]")
+_SPREADSHEET_ERROR = re.compile(  # in any language: #REF!, #¡VALOR!, #N/A, #I/T
+    r"#[¡¿]?[^\W0-9a-z_][^\sa-z,;|]{2,}[!?]|#[^\W0-9a-z_]/[^\W0-9a-z_]\b|#N[AVBD]\b|#{4,}+\s*+[,;]"
+)
 _WORDS = re.compile(r"[^ \t\n]+")
 
 

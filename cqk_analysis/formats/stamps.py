@@ -16,7 +16,8 @@ from cqk_analysis.rationals import MAX_DIGITS, Number, exact, to_float
 from cqk_analysis.vectors import Vector
 
 PROBLEM, TRACE, SOLUTION = "cqk-problem", "cqk-trace", "cqk-solution"
-VERSIONS = {PROBLEM: 1, TRACE: 1, SOLUTION: 1}
+REPORT, DERIVATIONS, TABLE, SWEEP = "cqk-report", "cqk-derivations", "cqk-table", "cqk-sweep"
+VERSIONS = {PROBLEM: 1, TRACE: 1, SOLUTION: 1, REPORT: 1, DERIVATIONS: 1, TABLE: 1, SWEEP: 1}
 
 _FIRST_LINE = re.compile(r'"?# format=')
 _FIELD = re.compile(r'(?<= )(\w+)=((?:[^\s,;"]|,(?=[0-9]))*)')  # c=1,5 must not pass for 1
@@ -83,6 +84,8 @@ class Stamp:
         floats, right_side = frozenset(map(str, listed)), {}
         for key, value in fields.items():
             if (side := {"c": "c", "d": "D"}.get(key.lower())) and value is not None:
+                if side in right_side:
+                    raise InputError(f"{name} has more than one {side}")
                 if isinstance(value, bool):
                     raise InputError(f"{name}: {side} must be a number, not {value}")
                 rational = exact(value, f"{name}: {side}")

@@ -2,14 +2,14 @@
 
 from typing import Any
 
+from cqk_analysis.formats.stamps import SWEEP, stamp
 from cqk_analysis.tracing import Polynomial, PowerLaw, Series, Sweep
 
 
 def sweep_document(result: Sweep, count: str, complete: bool = True) -> dict[str, Any]:
     """The rows of `result`, and the growth of `count` along each series, as JSON values."""
     return {
-        "format": "cqk-sweep",
-        "version": 1,
+        **stamp(SWEEP),
         "complete": complete,
         "rows": result.rows,
         "count": count,

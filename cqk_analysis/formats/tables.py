@@ -12,6 +12,8 @@ import numpy as np
 
 from cqk_analysis.atomic import PathLike, write_text
 from cqk_analysis.errors import InputError, require_choice
+from cqk_analysis.formats.latex import escaped
+from cqk_analysis.formats.stamps import TABLE, stamp
 from cqk_analysis.notation import abbreviate, lossless
 
 Row = Mapping[str, object]
@@ -20,19 +22,6 @@ Cells = list[list[object]]
 _SUFFIXES = {".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex"}
 _NUMBER = re.compile(r"[+-]?(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|[0-9]+/[0-9]+)")
 _MARKDOWN_MARKUP = re.compile(r"[\\`*\[\]|~$<>&]|(?<![^\W_])_|_(?![^\W_])")
-_LATEX_ESCAPES = str.maketrans(
-    {
-        **{character: "\\" + character for character in "&%$#_{}"},
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "[": "{[}",  # at the start of a row, these two would be read as part of the \\ before
-        "*": "{*}",
-    }
-)
 
 
 def format_table(rows: Iterable[Row], kind: str) -> str:
@@ -123,8 +112,8 @@ def _json(columns: list[str], cells: Cells) -> str:
     rows = ",\n".join(
         json.dumps(dict(zip(columns, map(_json_value, row), strict=True))) for row in cells
     )
-    header = f'"format": "cqk-table", "version": 1, "columns": {json.dumps(columns)}'
-    return f'{{{header}, "rows": [\n{rows}\n]}}\n'
+    header = json.dumps({**stamp(TABLE), "columns": columns}).removesuffix("}")
+    return f'{header}, "rows": [\n{rows}\n]}}\n'
 
 
 def _json_value(value: object) -> object:
@@ -172,7 +161,7 @@ def _latex_cell(value: object) -> str:
     text = _short(value)
     number = text.removeprefix("~")
     if not _is_number(value) or not _is_number(number):
-        return text.translate(_LATEX_ESCAPES)
+        return escaped(text)
     if not isinstance(value, str):  # text such as "1e5" may be a name
         number = re.sub(r"e\+?(-?)0*([0-9]+)", r" \\times 10^{\1\2}", number)
     if text.startswith("~"):

@@ -51,6 +51,14 @@ SAME = {
     "title": "Plan B, 2024\n\n" + CLEAN,
     "padded title": "Quarterly report,\n,\n" + CLEAN,
     "title that names the columns": "w = weights, b = bounds\n" + CLEAN,
+    "a year for a title": "2024\n\n" + CLEAN,
+    "LaTeX in the header": CLEAN.replace("w,b", "$w_{i}$,$b_i$"),
+    "single quotes in the header": CLEAN.replace("w,b", "'w','b'"),
+    "a full-width heading": CLEAN.replace("w", "\N{FULLWIDTH LATIN SMALL LETTER W}"),
+    "an unseen letter in a heading": CLEAN.replace("w", "w\N{ZERO WIDTH SPACE}"),
+    "a mark that was recoded": codecs.BOM_UTF8.decode("cp1252") + CLEAN,
+    "a comment that asks": CLEAN.replace("2.5", "#checked?\n2.5"),
+    "indented by tabs": "\t1\t0.1\n\t2.5\t\t-4\n\t3\t1234.5\n",
     "separator line": "sep=,\n" + CLEAN,
     "blank rows": "\nw,b\n\n1,0.1\n,\n2.5,-4\n  \n3,1234.5\n\n",
     "page break": CLEAN.replace("2.5", "\f\n\f2.5") + "\x1a",
@@ -71,6 +79,17 @@ SAME = {
 }
 
 BROKEN = {
+    "\t1\n2\t3\n": "row 1, column 1 is empty",
+    ",1\n2,3\n4,5\n": "row 1, column 1 is empty",
+    ";1\n2;3\n": "row 1, column 1 is empty",
+    "weight_kg,b\n2,3\n": "row 1 has no column w, but it has 'weight_kg'",
+    "b,w1\n2,3\n": "row 1 has no column w, but it has 'w1'",
+    "# columns: b, w\n1,2\n3,4\n": "row 1 mentions 'b, w'",
+    "% costs p and q\n1 2\n3 4\n": "row 1 mentions 'p and q'",
+    "w,b\n#¡VALOR!,2\n3,4\n": "row 2, column w is '#¡VALOR!'",
+    "w;b\n#ДЕЛ/0!;2\n3;4\n": "row 2, column w is '#ДЕЛ/0!'",
+    "w;b\n#I/T;2\n3;4\n": "row 2, column w is '#I/T'",
+    "name,w,b\nA,1,2\nMean,1,2\n": "row 3 is marked 'Mean'",
     "w,b\n1,2\n3,\n": "row 3, column b is empty",
     "w\tb\n\t3\n": "row 2, column w is empty",
     "1,\n2,3\n": "row 1, column 2 is empty",
@@ -131,7 +150,9 @@ def test_another_cell_settles_the_decimal_mark(file):
     assert cqk.load(file("w;b\n2,5;1,234\n"), D=1).b[0] == Fraction(1234, 1000)
 
 
-@pytest.mark.parametrize("text", ["b\n1\n2\n4\n", "1\n2\n4\n", "1,2,4\n", "id b\n7 1\n8 2\n9 4\n"])
+@pytest.mark.parametrize(
+    "text", ["b\n1\n2\n4\n", "1\n2\n4\n", "\t1\n\t2\n\t4\n", "1,2,4\n", "id b\n7 1\n8 2\n9 4\n"]
+)
 def test_b_alone_means_unit_weights(file, text):
     assert cqk.load(file(text), c=3) == cqk.Problem([1, 1, 1], [1, 2, 4], c=3)
 
@@ -167,6 +188,8 @@ def test_a_short_sensor_file_is_refused(file):
         (CLEAN, {}, "holds neither c nor D"),
         (CLEAN, {"c": 1, "D": 1}, "both were given"),
         (CLEAN, {"c": 10**4}, "data.csv: c = 10000 exceeds"),
+        ("\t1\n2\t3\n4\t5\n", {}, "row 1, column 1 is empty"),
+        ('{"b": [2], "c": 1, "C": 0}', {}, "more than one c"),
         ("p,q\n1,2\n", {"c": 1}, "takes neither c nor D"),
     ],
 )

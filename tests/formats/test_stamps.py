@@ -42,6 +42,33 @@ def test_solutions_are_still_written_as_version_1(cli, file):
         assert written[key] == saved[key]
 
 
+def shape(value):
+    """The keys and types of a JSON value."""
+    if isinstance(value, dict):
+        return {key: shape(each) for key, each in value.items()}
+    return list(map(shape, value)) if isinstance(value, list) else type(value)
+
+
+@pytest.mark.parametrize(
+    ("name", "command"),
+    [
+        ("cqk-report-1", "verify corollary1:6 -a ndta --json"),
+        ("cqk-derivations-1", "verify --symbolic --json"),
+        ("cqk-sweep-1", "sweep corollary1 -n 4..6 --json"),
+    ],
+)
+def test_results_are_still_printed_as_version_1(cli, name, command):
+    saved = json.loads((FIXTURES / f"{name}.json").read_text())
+    assert shape(json.loads(cli(*command.split())[1])) == shape(saved)
+
+
+def test_a_checkpoint_of_version_1_resumes_and_gives_a_table_of_version_1(file):
+    saved = (FIXTURES / "cqk-sweep-checkpoint-1.jsonl").read_bytes()
+    rows = cqk.sweep("corollary1", 4, checkpoint=(path := file(saved))).rows
+    assert path.read_bytes() == saved  # nothing was run again
+    assert cqk.formats.format_table(rows, "json") == (FIXTURES / "cqk-table-1.json").read_text()
+
+
 @pytest.mark.parametrize("name", ["cqk-problem-1.json", "cqk-problem-1.csv", "cqk-trace-1.json"])
 def test_a_later_version_is_refused_by_name(file, name):
     text = (FIXTURES / name).read_text()

@@ -2,6 +2,8 @@ import csv
 import io
 import json
 import re
+import shutil
+import subprocess
 from fractions import Fraction
 
 import numpy as np
@@ -62,9 +64,28 @@ def test_text_cannot_change_the_shape_of_a_table(text):
     assert line.count("|") == 3
     assert not set(line) & set("<>*[]`$&~")
     lines = format_table([{"text": f"x{text}", "n": 1}], "latex").splitlines()
-    plain = re.sub(r"\\text[a-z]+\{\}|\\[&%$#_{}]|\{[\[*]\}", "", lines[4].removesuffix(r"& 1 \\"))
+    plain = re.sub(
+        r"\\ensuremath\{\\?[-A-Za-z]+\}|-\{\}|\\text[a-z]+\{\}|\\[&%$#_{}]|\{[\[*]\}",
+        "",
+        lines[4].removesuffix(r"& 1 \\"),
+    )
     assert len(lines) == 7
     assert not set(plain) & set("&%$#_{}~^\\")
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="no pdflatex on PATH")
+def test_latex_compiles(tmp_path, cli):
+    texts = ["a&b%c#_{}\\~^<>|", "[x]", "*y", "é ß", "τ ≤ Σ λ \N{MINUS SIGN} ∞"]
+    values = [1e-7, Fraction(-7, 2), 10**40, float("nan"), None]
+    table = format_table(({"a_b": t, "v": v} for t, v in zip(texts, values, strict=True)), "latex")
+    body = table + cli("verify", "--symbolic")[1]
+    (tmp_path / "all.tex").write_text(
+        rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{body}\end{{document}}",
+        encoding="utf-8",
+    )
+    command = ["pdflatex", "-halt-on-error", "-draftmode", "-no-shell-escape", "all.tex"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, stdin=subprocess.DEVNULL)
+    assert done.returncode == 0, done.stdout[-500:]
 
 
 def test_long_numbers_are_shortened_for_people():
