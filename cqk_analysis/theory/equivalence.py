@@ -13,7 +13,7 @@ from cqk_analysis.notation import abbreviate
 from cqk_analysis.problem import Problem
 from cqk_analysis.rationals import Rational
 from cqk_analysis.theory.evidence import Evidence
-from cqk_analysis.theory.report import Check, Comparison, Hypothesis, no_exceptions, until_unmet
+from cqk_analysis.theory.report import Check, Comparison, Hypothesis, no_exceptions
 from cqk_analysis.vectors import Vector
 
 _RADIUS = "projection: sum(z) = a"
@@ -38,9 +38,7 @@ def check_equivalence(evidence: Evidence) -> Check:
     """Both changes of variables keep feasibility, optimality and the objective value."""
     check = partial(Check, "equivalence", "Theorem 2")
     D = evidence.data.D
-    hypotheses = until_unmet(
-        Hypothesis("D > 0", D > 0, f"D = {abbreviate(D, 12)}"), evidence.has_answer
-    )
+    hypotheses = [Hypothesis("D > 0", D > 0, f"D = {abbreviate(D, 12)}"), evidence.has_answer]
     if not hypotheses[-1].met:
         return check(hypotheses)
     w, b, S, tau = evidence.w, evidence.b, evidence.in_support, evidence.tau

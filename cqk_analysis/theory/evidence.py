@@ -23,6 +23,8 @@ class Evidence:
 
     def __init__(self, run: Trace) -> None:
         self.run, self.n, self.data = run, run.problem.n, run.problem.exact
+        if not self.data.D:
+            raise InputError("the run's problem has D = 0, on which no algorithm is ever run")
         self.algorithm = algorithm_named(run.algorithm)
         self.events = _as_log(run.events)
         self.is_exact = run.bits is None
@@ -151,8 +153,13 @@ def _as_log(events: Sequence[Event]) -> EventLog:
     """An edited list may pair a kind with any phase. The checks go by the kind."""
     if isinstance(events, EventLog):
         return events
-    phases = {"add": "scan", "reset": "scan", "remove": "removal"}
-    return EventLog.of(replace(event, phase=phases.get(event.kind, "scan")) for event in events)
+
+    def phase(event: Event) -> str:
+        if event.kind == "remove":
+            return "removal"
+        return "buffer" if (event.kind, event.phase) == ("add", "buffer") else "scan"
+
+    return EventLog.of(replace(event, phase=phase(event)) for event in events)
 
 
 def _require_elements(indices: Vector, n: int, owner: str) -> None:

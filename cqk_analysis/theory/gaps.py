@@ -41,7 +41,7 @@ def check_gap_bound(evidence: Evidence) -> Check:
     spans = list(pairwise([*evidence.pass_starts, len(events)]))
     most = list(accumulate((end - start for start, end in spans), max))  # the least K for each s
     longest = sum(s * K <= m for s, K in enumerate(most, start=1))
-    found = f"{len(spans)} removing passes" if len(spans) < 3 else f"K = {most[2]:,}, m = {m:,}"
+    found = f"the run has {len(spans)}" if len(spans) < 3 else f"K = {most[2]:,}, m = {m:,}"
     hypotheses.append(Hypothesis("3 passes that remove 1 to K <= m/3 each", longest >= 3, found))
     if not hypotheses[-1].met:
         return check(hypotheses)

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from cqk_analysis.algorithms import Counts
-from cqk_analysis.algorithms.recorder import REMOVED, RESET
+from cqk_analysis.algorithms.recorder import RECALLED, REMOVED, RESET
 from cqk_analysis.rationals import exact
 from cqk_analysis.theory.evidence import Evidence
 from cqk_analysis.theory.report import Check, Comparison, no_exceptions
@@ -37,6 +37,7 @@ def check_invariant(evidence: Evidence) -> Check:
                 "the events agree with each other and with the result",
                 replay.faults + _miscounts(evidence, replay.final),
             ),
+            no_exceptions("the events come in the listing's order", _disorders(evidence)),
         ]
     )
 
@@ -94,6 +95,31 @@ def _falls(evidence: Evidence) -> list[str]:
         for step in np.flatnonzero(taus[1:] <= taus[:-1])
         if not (may_tie[step] and taus[step + 1] == taus[step])
     ]
+
+
+def _disorders(evidence: Evidence) -> list[str]:
+    """The proofs count on one scan, then the buffer, and then the passes one after another."""
+    events, faults = evidence.events, []
+    has_buffer = evidence.run.algorithm != "ndta"
+    scanned, current, is_scanning = 0, 0, True
+    entered, buffered = [0], set[int]()
+    columns = (events.actions.tolist(), events.indices.tolist(), events.pass_numbers.tolist())
+    for step, (action, i, number) in enumerate(zip(*columns, strict=True)):
+        if action == REMOVED:
+            is_due = number > 0 and number - current in (0, 1)
+            current, is_scanning = number, False
+        elif action == RECALLED:
+            is_due, is_scanning = i in buffered and not (number or current), False
+        else:
+            is_due = is_scanning and i > scanned and not number
+            if action == RESET:
+                is_due = is_due and has_buffer
+                buffered.update(entered)
+                entered.clear()
+            entered.append(scanned := i)
+        if not is_due:
+            faults.append(f"event {step}")
+    return faults
 
 
 def _misplaced(evidence: Evidence, final: set[int]) -> list[str]:

@@ -113,7 +113,7 @@ def test_only_the_first_active_set_counts():
 
 
 @pytest.mark.parametrize(
-    ("problem", "found"), [(corollary1(4), "2 removing passes"), (corollary1(5), "K = 2, m = 5")]
+    ("problem", "found"), [(corollary1(4), "the run has 2"), (corollary1(5), "K = 2, m = 5")]
 )
 def test_a_short_removal_phase_is_outside_the_theorem(problem, found):
     check = cqk.verify(cqk.trace(problem, "ndta"))["gap-bound"]

@@ -77,6 +77,7 @@ def test_any_change_to_one_event_violates_the_invariant(algorithm):
         changes = [
             {"tau": event.tau + TINY},
             {"size": event.size + 1},
+            {"pass_number": event.pass_number + 2},
             {"index": 0 if event.index else 3},
             {"kind": "add" if event.kind == "remove" else "remove"},
         ]
@@ -129,6 +130,28 @@ def test_too_many_passes_and_an_empty_set_are_caught():
     report = cqk.verify(emptied)
     assert "1 <= |S| throughout" in false_claims(report["invariant"])
     assert report["equivalence"].status == "violated"
+
+
+def test_events_that_the_listing_cannot_give_are_caught():
+    dta = cqk.trace(cqk.Problem([9, 1, 1], [0, 5, 11], D=10))
+    assert [(event.kind, event.phase) for event in dta.events][1:3] == [
+        ("reset", "scan"),
+        ("add", "buffer"),
+    ]
+    ndta = cqk.trace(cqk.Problem([1, 1], [1, 1], D=1), "ndta")
+    for run in (
+        replace(dta, algorithm="ndta"),  # which never resets
+        edited(dta, 2, phase="scan"),  # the scan turns back
+        edited(ndta, 0, phase="buffer"),  # nothing was buffered
+    ):
+        (claim,) = false_claims(cqk.verify(run)["invariant"])
+        assert "the listing's order" in claim
+
+
+def test_a_run_on_a_problem_with_nothing_to_cut_is_bad_input():
+    run = cqk.trace(POSITIVE, arithmetic="float64")
+    with pytest.raises(cqk.InputError, match="D = 0"):
+        cqk.verify(replace(run, problem=cqk.Problem(POSITIVE.w, POSITIVE.b, D=0)))
 
 
 def test_an_element_that_does_not_exist_is_bad_input():
