@@ -67,6 +67,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         _fail(error.format_message(), 2)
     except MemoryError:
         _fail("out of memory: try a smaller problem", 1)
+    except OSError as error:  # such as a full disk behind standard output
+        _fail(str(error), 1)
     except (typer.Abort, KeyboardInterrupt):
         _fail("interrupted", 130)
     sys.exit(status or 0)

@@ -8,6 +8,7 @@ from typer import Option
 
 import cqk_analysis as cqk
 from cqk_analysis.cli import options
+from cqk_analysis.cli.destinations import check_destinations
 from cqk_analysis.cli.output import progress
 from cqk_analysis.cli.source import read_source
 
@@ -27,10 +28,9 @@ def generate(
 
     Without --out it prints CSV, which any command reads from standard input.
     """
-    from cqk_analysis.formats.saving import problem_text, suffix_of
+    from cqk_analysis.formats.saving import problem_text
 
-    if out:
-        suffix_of(out, "problem")
+    check_destinations(out=out, source=source)
     with progress("generating"):
         content = read_source(source, c, D, encoding=encoding, decimal=decimal)
         problem = content.problem if isinstance(content, cqk.Trace) else content

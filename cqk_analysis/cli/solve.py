@@ -8,9 +8,10 @@ from typer import Option
 
 import cqk_analysis as cqk
 from cqk_analysis.cli import options
+from cqk_analysis.cli.destinations import check_destinations
 from cqk_analysis.cli.excerpts import print_ends
 from cqk_analysis.cli.output import print_json, progress
-from cqk_analysis.cli.source import note_guessed_labels, read_content, refuse_to_overwrite
+from cqk_analysis.cli.source import note_guessed_labels, read_content
 
 if TYPE_CHECKING:
     from cqk_analysis.formats.dataset import Dataset
@@ -39,13 +40,10 @@ def solve(
     For a sensor problem, x is the placement z. Exit 1 if the method cannot get it right.
     """
     from cqk_analysis.formats.dataset import Dataset, Reading
-    from cqk_analysis.formats.saving import suffix_of
     from cqk_analysis.formats.solutions import save_solution, solution_document
     from cqk_analysis.solver.solution import Optimum
 
-    refuse_to_overwrite(source, out)
-    if out:
-        suffix_of(out, "solution")
+    check_destinations(out=out, holding="solution", source=source)
     with progress("solving"):
         data = read_content(source, Reading(c, D, None, encoding, decimal, labels=True))
         if isinstance(data, cqk.Trace):

@@ -3,7 +3,6 @@
 import os
 import re
 import sys
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -58,14 +57,6 @@ def source_name(source: str) -> str:
     if source == "-":
         return "standard input"
     return source if _is_family(source) else Path(source).name
-
-
-def refuse_to_overwrite(source: str, *outputs: Path | None) -> None:
-    """Keep a slip of the hand from replacing the user's data by a result."""
-    for output in filter(None, outputs):
-        with suppress(OSError):  # either may not exist
-            if output.is_file() and output.samefile(source):
-                raise InputError(f"cannot write {output}: it is the file being read")
 
 
 def note_guessed_labels(labels: "Labels | None") -> None:

@@ -8,10 +8,11 @@ from typer import Argument, Exit, Option
 
 import cqk_analysis as cqk
 from cqk_analysis.cli import options
+from cqk_analysis.cli.destinations import check_destinations
 from cqk_analysis.cli.executors import Jobs, Scheduler, open_executor
 from cqk_analysis.cli.output import print_json, print_table, progress
 from cqk_analysis.cli.sizes import parse_sizes
-from cqk_analysis.errors import InputError, require_choice
+from cqk_analysis.errors import require_choice
 
 if TYPE_CHECKING:
     from cqk_analysis.tracing import Sweep
@@ -61,11 +62,16 @@ def sweep(
     Ctrl-C keeps the finished rows. With --out or --checkpoint, the same command then resumes.
     """
     from cqk_analysis.formats.sweeps import sweep_document
+    from cqk_analysis.formats.tables import table_format
     from cqk_analysis.instances.random_classes import MAX_RANDOM
     from cqk_analysis.tracing import SweepInterrupted
+    from cqk_analysis.tracing.cases import COUNTS
 
     tables, listed = out or [], parse_sizes(sizes, MAX_RANDOM)
-    _check_outputs(count, tables, plot, checkpoint)
+    require_choice("count", count, COUNTS)
+    for path in tables:
+        table_format(path)
+    check_destinations(*tables, checkpoint, plot=plot)
     kept = checkpoint or (Path(f"{tables[0]}.checkpoint") if tables else None)
     interruption = None
     try:
@@ -102,24 +108,6 @@ def sweep(
 
 def _names(given: list[str]) -> list[str]:
     return [name.strip() for listed in given for name in listed.split(",")]
-
-
-def _check_outputs(
-    count: str, tables: list[Path], plot: Path | None, checkpoint: Path | None
-) -> None:
-    """Refuse now what would otherwise fail when all the work is done."""
-    from cqk_analysis.formats.tables import table_format
-    from cqk_analysis.tracing.cases import COUNTS
-
-    require_choice("count", count, COUNTS)
-    for path in tables:
-        table_format(path)
-    if plot:
-        from cqk_analysis.plot.saving import image_format
-
-        image_format(plot)
-    if checkpoint and checkpoint.resolve() in (path.resolve() for path in [*tables, plot] if path):
-        raise InputError(f"{checkpoint} cannot be both the checkpoint and a result")
 
 
 def _print_sweep(result: "Sweep", count: str, with_rows: bool) -> None:

@@ -8,15 +8,10 @@ from typer import Context, Option
 
 import cqk_analysis as cqk
 from cqk_analysis.cli import options
+from cqk_analysis.cli.destinations import check_destinations
 from cqk_analysis.cli.excerpts import print_ends
 from cqk_analysis.cli.output import print_json, print_table, progress
-from cqk_analysis.cli.source import (
-    exactness,
-    note_guessed_labels,
-    read_content,
-    refuse_to_overwrite,
-    source_name,
-)
+from cqk_analysis.cli.source import exactness, note_guessed_labels, read_content, source_name
 from cqk_analysis.errors import InputError
 
 if TYPE_CHECKING:
@@ -62,7 +57,7 @@ def trace(
     """
     from cqk_analysis.formats.dataset import Reading
 
-    _check_outputs(source, out, plot, html)
+    check_destinations(html, out=out, holding="trace", plot=plot, source=source)
     changes = {} if against is None else _changes(against)
     exact = exactness(arithmetic, changes.get("arithmetic", arithmetic))
     with progress("tracing"):
@@ -88,19 +83,6 @@ def trace(
         _print_comparison(run, other)
     else:
         _print_run(run, every_step)
-
-
-def _check_outputs(source: str, out: Path | None, plot: Path | None, html: Path | None) -> None:
-    """Before a run that may be long."""
-    from cqk_analysis.formats.saving import suffix_of
-
-    refuse_to_overwrite(source, out, html)
-    if out:
-        suffix_of(out, "trace")
-    if plot:
-        from cqk_analysis.plot.saving import image_format
-
-        image_format(plot)
 
 
 def _changes(against: str) -> dict[str, str]:

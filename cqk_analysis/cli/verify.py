@@ -14,8 +14,6 @@ from cqk_analysis.errors import InputError
 if TYPE_CHECKING:
     from cqk_analysis.theory import Check, Report
 
-_RUN_OPTIONS = ("algorithm", "arithmetic", "reset_rule", "removal_order")
-
 
 def verify(
     context: Context,
@@ -64,10 +62,9 @@ def verify(
 
 
 def _refuse_other_options(context: Context, run: "cqk.Trace") -> None:
-    for name in _RUN_OPTIONS:
-        origin, saved = context.get_parameter_source(name), getattr(run, name)
-        is_given = origin is not None and origin.name == "COMMANDLINE"
-        if is_given and context.params[name] not in (saved, saved.partition(":")[0]):
+    for name, asked in options.given(context, *options.RUN_OPTIONS).items():
+        saved = getattr(run, name)
+        if asked not in (saved, saved.partition(":")[0]):
             option = name.replace("_", "-")
             raise InputError(f"a saved run is checked as it is, and its --{option} is {saved}")
 

@@ -43,13 +43,33 @@ def _terminate(workers: Iterable[BaseProcess]) -> None:
 
 class _Pool(ProcessPoolExecutor):
     def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
-        # Workers start in here and inherit the mask, which covers them until their initializer.
-        with _interrupts_held():
+        with _interrupts_put_off(), _interrupts_masked():  # workers start in here
             return super().submit(fn, *args, **kwargs)
 
 
 @contextmanager
-def _interrupts_held() -> Iterator[None]:
+def _interrupts_put_off() -> Iterator[None]:
+    """Let a worker that has been started get its orders, or it would die with a traceback.
+
+    The mask cannot see to that: any other thread takes the signal, and Python then raises here.
+    """
+    handler = signal.getsignal(signal.SIGINT)
+    if not callable(handler) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    caught: list[tuple[Any, ...]] = []
+    signal.signal(signal.SIGINT, lambda *arguments: caught.append(arguments))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if caught:
+            handler(*caught[0])
+
+
+@contextmanager
+def _interrupts_masked() -> Iterator[None]:
+    """A worker inherits the mask, which covers it until its initializer has run."""
     if not hasattr(signal, "pthread_sigmask"):  # Windows
         yield
         return

@@ -11,8 +11,10 @@ from typer import Argument, Exit, Option
 
 import cqk_analysis as cqk
 from cqk_analysis.cli import options
+from cqk_analysis.cli.destinations import check_destinations
 from cqk_analysis.cli.executors import Jobs, Scheduler, open_executor
 from cqk_analysis.cli.output import print_json, print_table, progress
+from cqk_analysis.cli.sizes import parse_sizes
 from cqk_analysis.errors import InputError
 
 if TYPE_CHECKING:
@@ -28,7 +30,9 @@ def worst_case(
             help="A built-in name, or my_file.py:my_function for your own f(w, b, D) -> tau.",
         ),
     ],
-    n: Annotated[str, Option("--n", "-n", metavar="SIZES", help="Such as 6, 2..7 or 5,10,20.")],
+    n: Annotated[
+        str, Option("--n", "-n", metavar="SIZES", help="Such as 6, 2..7, 5,10,20 or 10..50:10.")
+    ],
     weights: Annotated[
         str | None, Option("--w", metavar="LIST", help="Such as 1,2,7/2. All 1 by default.")
     ] = None,
@@ -50,21 +54,14 @@ def worst_case(
 
     Ctrl-C ends the search, and what it has found is still printed and saved.
     """
-    from cqk_analysis.adversary.subjects import checked_weights
+    from cqk_analysis.adversary.subjects import MAX_SIZE, checked_weights
 
-    sizes, w = _sizes(n), weights.split(",") if weights else None
+    sizes, w = parse_sizes(n, MAX_SIZE), weights.split(",") if weights else None
     for size in sizes:
         checked_weights(size, w)
-    if out:
-        from cqk_analysis.formats.saving import suffix_of
-
-        suffix_of(out, "problem")
-    if plot:
-        from cqk_analysis.plot.saving import image_format
-
-        image_format(plot)
-        if counterexample:
-            raise InputError("--plot draws costs, so it does not go with --counterexample")
+    check_destinations(out=out, plot=plot)
+    if plot and counterexample:
+        raise InputError("--plot draws costs, so it does not go with --counterexample")
     with open_executor(jobs, scheduler) as executor:
         attack = partial(
             cqk.adversary.counterexample if counterexample else cqk.adversary.worst_case,
@@ -79,21 +76,6 @@ def worst_case(
             _refute(attack, algorithm, sizes, out, as_json)
         else:
             _maximise(attack, algorithm, sizes, out, plot, as_json)
-
-
-def _sizes(text: str) -> list[int]:
-    from cqk_analysis.adversary.subjects import MAX_SIZE
-    from cqk_analysis.errors import require_integer
-
-    sizes: set[int] = set()
-    for item in text.split(","):
-        try:
-            ends = [int(end) for end in item.split("..", 1)]
-        except ValueError:
-            raise InputError(f"--n {text!r} is not such as 6, 2..7 or 5,10,20") from None
-        first = require_integer("--n", ends[0], 1, MAX_SIZE)
-        sizes.update(range(first, require_integer("--n", ends[-1], first, MAX_SIZE) + 1))
-    return sorted(sizes)
 
 
 @contextmanager

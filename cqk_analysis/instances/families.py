@@ -74,6 +74,8 @@ def from_spec(spec: str) -> Problem:
     positional, named = [], {}
     for item in listed.split(",") if listed.strip() else ():
         key, equals, value = item.rpartition("=")
+        if key.strip() in named:
+            raise InputError(f"{spec!r} gives {key.strip()} twice")
         if equals:
             named[key.strip()] = _argument(value)
         else:

@@ -14,8 +14,6 @@ from cqk_analysis.plot.style import COLOURS, GREY, MARKERS, axes_or_new, literal
 if TYPE_CHECKING:
     from cqk_analysis.adversary import WorstCase
 
-__all__ = ["worst_cases"]
-
 
 def worst_cases(results: "Iterable[WorstCase]", ax: Axes | None = None) -> Axes:
     """Cost against n, with a line for each algorithm and n(n+1)/2 for scale.

@@ -1,3 +1,4 @@
+import _thread
 import json
 import multiprocessing
 import os
@@ -6,6 +7,7 @@ import socket
 import subprocess
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 
 import pytest
 
@@ -20,6 +22,24 @@ def test_local_processes_give_the_same_rows_and_are_gone_afterwards(cli):
     before = set(multiprocessing.active_children())
     assert cli(*SWEEP, "--jobs", 2) == cli(*SWEEP)
     assert set(multiprocessing.active_children()) == before
+
+
+def test_ctrl_c_waits_until_a_starting_worker_has_its_orders(monkeypatch):
+    steps = []
+
+    def submit(*_arguments):
+        _thread.interrupt_main()  # as when another thread, which has no mask, takes the signal
+        time.sleep(0.01)
+        steps.append("orders sent")
+
+    monkeypatch.setattr(ProcessPoolExecutor, "submit", submit)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt), open_executor(2, None) as executor:
+            executor.submit(abs, 1)
+    finally:
+        assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
+    assert steps == ["orders sent"]
 
 
 def test_a_dead_worker_is_reported():

@@ -1,5 +1,6 @@
 """SOURCE, in every command that takes one, and `cqk generate`."""
 
+import errno
 import io
 import json
 import sys
@@ -57,3 +58,32 @@ def test_a_right_side_replaces_that_of_a_family(cli):
 def test_what_is_no_source_is_named(cli, source, cause):
     status, _, error = cli("trace", source)
     assert (status, cause in error) == (2, True)
+
+
+@pytest.mark.parametrize("command", ["generate", "solve", "trace"])
+def test_no_result_replaces_the_data(cli, tmp_path, command):
+    (path := tmp_path / "data.csv").write_text(text := "name,b\nA,1\n")
+    status, _, err = cli(command, path, "--D", 1, "--out", path)
+    assert (status, path.read_text()) == (2, text)
+    assert "it is the file being read" in err
+
+
+def test_no_result_replaces_another(cli, tmp_path):
+    path = tmp_path / "run.json"
+    assert cli("trace", "corollary1:4", "--out", path, "--html", path)[0] == 2
+    assert not path.exists()
+
+
+def test_an_argument_given_twice_is_refused(cli):
+    assert "gives seed twice" in cli("generate", "uniform:5,seed=1,seed=2")[2]
+
+
+def test_a_full_disk_behind_standard_output_is_one_line(cli, monkeypatch):
+    def write(_text):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(sys.stdout, "write", write)
+        status, _, err = cli("solve", "corollary1:4")
+    assert (status, err.count("\n")) == (1, 1)
+    assert "No space left" in err

@@ -72,7 +72,7 @@ def test_a_named_checkpoint_stays(cli, tmp_path):
         (("--out", "t.csv", "--plot", "t.gif"), "must end in"),
         (("--out", "t.csv", "--count", "seconds"), "unknown count"),
         (("--out", "t.csv", "-n", "8,1e6"), "at most 10,000"),
-        (("--out", "t.json", "--checkpoint", "./t.json"), "both the checkpoint"),
+        (("--out", "t.json", "--checkpoint", "./t.json"), "t.json twice"),
         (("-n", "ten"), "is not such as"),
         (("-n", "9..4"), "at least 9"),
         (("-n", "4..9:0"), "a step"),
