@@ -1,12 +1,13 @@
 """The exhaustive search: every path is walked, or excluded by z3 or by a bound on its score."""
 
 import time
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
 from gmpy2 import mpq
 
-from cqk_analysis.adversary.feasibility import Feasibility
+from cqk_analysis.adversary.feasibility import Remembering
 from cqk_analysis.adversary.forms import Constraint, Point
 from cqk_analysis.adversary.moving import Surroundings
 from cqk_analysis.adversary.objective import Find, Objective, better
@@ -33,7 +34,7 @@ class Exploration:
     branches: list[Branch]
     best: Find | None = None
     runs: int = 0
-    _solver: Feasibility | None = field(default=None, repr=False)
+    _solver: Remembering | None = field(default=None, repr=False)
 
     @classmethod
     def of_everything(cls, objective: Objective) -> "Exploration":
@@ -58,29 +59,31 @@ class Exploration:
         self.runs += 1
 
         parts: list[Branch] = []
-        known, surroundings = set(branch.prefix), Surroundings(branch.point, branch.prefix)
+        known = dict.fromkeys(branch.prefix)  # in order, and each once
+        surroundings = Surroundings(branch.point, list(known))
         for k in range(depth, len(path)):
             if path[k] in known or not any(path[k].row[:-1]):
                 continue  # the other way is impossible
             if self._can_improve(ceiling := min(branch.ceiling, walk.ceilings[k])):
                 require_time(watchdog.deadline)
                 other = (*path[:k], path[k].negated())
-                point = surroundings.reaching(other[-1]) or self._ask(other, watchdog.deadline)
+                point = surroundings.reaching(other[-1])
+                point = point or self._ask(known, other[-1], watchdog.deadline)
                 if point is not None:
                     parts.append(Branch(point, other, ceiling))
                 if time.time() > pause and k + 1 < len(path):
                     parts.append(Branch(branch.point, path[: k + 1], branch.ceiling))
                     break
-            known.add(path[k])
+            known[path[k]] = None
             surroundings.keep(path[k])
         self.branches[-1:] = parts
 
     def _can_improve(self, ceiling: float) -> bool:
         return self.best is None or ceiling > self.best.score
 
-    def _ask(self, constraints: tuple[Constraint, ...], deadline: float) -> Point | None:
-        self._solver = self._solver or Feasibility(len(self.objective.w))
-        return self._solver.point(constraints, deadline)
+    def _ask(self, known: Collection[Constraint], new: Constraint, deadline: float) -> Point | None:
+        self._solver = self._solver or Remembering(len(self.objective.w))
+        return self._solver.extended(known, new, deadline)
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_solver": None}

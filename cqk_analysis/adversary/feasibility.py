@@ -2,7 +2,7 @@
 
 import ctypes
 import time
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import z3
@@ -17,6 +17,7 @@ Clause = tuple[Constraint, ...]
 
 _FIRST_TIMEOUT = 0.2
 _MOST_REMEMBERED = 50_000
+_MOST_CONFLICTS = 32  # for one constraint
 
 
 class Feasibility:
@@ -63,8 +64,11 @@ class Feasibility:
             if clause not in self._parsed:
                 self._parsed[clause] = self._parse(clause)
             z3.Z3_solver_push(context, solver)
-            z3.Z3_solver_assert(context, solver, self._parsed[clause].ast)
+            self._assert(self._parsed[clause])
             self._asserted.append(clause)
+
+    def _assert(self, formula: Any) -> None:
+        z3.Z3_solver_assert(self._context.ref(), self._solver.solver, formula.ast)
 
     def _parse(self, clause: Clause) -> Any:
         text = f"(assert (or false {' '.join(map(_inequality, clause))}))"
@@ -97,6 +101,43 @@ class Feasibility:
             value = z3.Z3_model_get_const_interp(context, model.model, variable.ast)
             point.append(mpq(z3.Z3_get_numeral_string(context, value) if value else 0))
         return tuple(point)
+
+
+class Remembering(Feasibility):
+    """For many small questions. It keeps the few constraints to blame for each "no".
+
+    Paths that part early often meet the same contradiction later, and z3 is not asked again.
+    """
+
+    def __init__(self, n: int) -> None:
+        super().__init__(n)
+        self._tags: list[Any] = []
+        self._depths: dict[int, int] = {}
+        self._conflicts: dict[Constraint, list[frozenset[Constraint]]] = {}
+
+    def extended(
+        self, known: Collection[Constraint], new: Constraint, deadline: float
+    ) -> Point | None:
+        """A point that meets `new` and all that is `known`, or None if there is none."""
+        if len(self._conflicts) > _MOST_REMEMBERED:
+            self._conflicts.clear()
+        conflicts = self._conflicts.setdefault(new, [])
+        if any(all(map(known.__contains__, conflict)) for conflict in conflicts):
+            return None
+        if (point := self.point((*known, new), deadline)) is None:
+            blamed = (
+                self._asserted[self._depths[tag.get_id()]] for tag in self._solver.unsat_core()
+            )
+            conflicts.insert(0, frozenset(constraint for (constraint,) in blamed) - {new})
+            del conflicts[_MOST_CONFLICTS:]
+        return point
+
+    def _assert(self, formula: Any) -> None:
+        if (depth := len(self._asserted)) == len(self._tags):
+            self._tags.append(z3.Bool(f"depth{depth}", self._context))
+            self._depths[self._tags[depth].get_id()] = depth
+        context, solver = self._context.ref(), self._solver.solver
+        z3.Z3_solver_assert_and_track(context, solver, formula.ast, self._tags[depth].ast)
 
 
 def _inequality(constraint: Constraint) -> str:

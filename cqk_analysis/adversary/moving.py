@@ -1,6 +1,7 @@
-"""Moving a point within a polyhedron, one coordinate at a time and with no solver."""
+"""Moving a point within a polyhedron, one or two coordinates at a time and with no solver."""
 
 from collections.abc import Sequence
+from itertools import combinations
 from operator import mul
 
 from gmpy2 import mpq
@@ -10,6 +11,8 @@ from cqk_analysis.rationals import Rational
 
 End = tuple[Rational, bool] | None
 """An end of an interval and whether it is left out, or None for no end."""
+
+_MOST_PAIRED = 8  # coordinates: trying every pair of many would cost more than asking z3
 
 
 class Surroundings:
@@ -24,11 +27,25 @@ class Surroundings:
         self._kept.append(self._with_slack(constraint))
 
     def reaching(self, target: Constraint) -> Point | None:
-        """A point that also meets `target`, if a change of one coordinate is enough."""
+        """A point that also meets `target`, if one coordinate can get there, or two in step."""
         walls = [self._with_slack(target), *reversed(self._kept)]
-        for i in sorted(range(len(self.point)), key=lambda i: -abs(target.row[i])):
-            if target.row[i] and (value := self._simplest(i, walls)) is not None:
-                return (*self.point[:i], value, *self.point[i + 1 :])
+        aim, shortfall = target.row, -walls[0][1]
+        order = sorted(range(len(self.point)), key=lambda i: -abs(aim[i]))
+        pairs = combinations(order[:_MOST_PAIRED], 2)
+        moves = [(i, i, 0) for i in order] + [(i, j, pace) for i, j in pairs for pace in (-1, 1)]
+        for i, j, pace in moves:  # coordinate j goes `pace` times as far as coordinate i
+            gain = aim[i] + pace * aim[j]
+            size, step = (gain, shortfall) if gain > 0 else (-gain, -shortfall)
+            # Most moves pass a wall before they meet the target, which whole numbers show quickly.
+            if not gain or any(
+                slack * size + step * (row[i] + pace * row[j]) < 0 for (row, _), slack in walls
+            ):
+                continue
+            if (value := self._simplest(i, walls, j, pace)) is not None:
+                moved = list(self.point)
+                moved[j] += pace * (value - moved[i])
+                moved[i] = value
+                return tuple(moved)
         return None
 
     def simplify(self, i: int) -> bool:
@@ -49,11 +66,14 @@ class Surroundings:
     def _with_slack(self, constraint: Constraint) -> tuple[Constraint, int]:
         return constraint, sum(map(mul, constraint.row, self._whole))
 
-    def _simplest(self, i: int, walls: Sequence[tuple[Constraint, int]]) -> Rational | None:
+    def _simplest(
+        self, i: int, walls: Sequence[tuple[Constraint, int]], j: int = 0, pace: int = 0
+    ) -> Rational | None:
         # A wall limits how far the coordinate can fall if a > 0, and how far it can rise if a < 0.
         # Of two limits that tie, the strict one sorts first.
-        falls = [(mpq(slack, a), not s) for (row, s), slack in walls if (a := row[i]) > 0]
-        rises = [(mpq(slack, -a), not s) for (row, s), slack in walls if (a := row[i]) < 0]
+        slopes = [(row[i] + pace * row[j], slack, strict) for (row, strict), slack in walls]
+        falls = [(mpq(slack, a), not strict) for a, slack, strict in slopes if a > 0]
+        rises = [(mpq(slack, -a), not strict) for a, slack, strict in slopes if a < 0]
         ends: list[End] = [None, None]
         for side, (limits, sign) in enumerate(((falls, -1), (rises, 1))):
             if limits:

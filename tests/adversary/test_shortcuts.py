@@ -1,0 +1,37 @@
+"""The two ways round z3, against z3 itself."""
+
+import math
+import random
+
+from gmpy2 import mpq
+
+from cqk_analysis.adversary.feasibility import Feasibility, Remembering
+from cqk_analysis.adversary.forms import Constraint, scaled
+from cqk_analysis.adversary.moving import Surroundings
+
+
+def constraints(draw, count):
+    rows = (tuple(draw.randint(-2, 2) for _ in range(4)) for _ in range(count))
+    return [Constraint(row, draw.random() < 0.5) for row in rows]
+
+
+def test_remembered_conflicts_give_the_answers_of_z3(monkeypatch):
+    draw, plain, remembering = random.Random(0), Feasibility(3), Remembering(3)
+    stock, asked, ask = constraints(draw, 10), [], remembering.point
+    monkeypatch.setattr(remembering, "point", lambda *given: asked.append(1) or ask(*given))
+    for _ in range(200):
+        *known, new = draw.sample(stock, draw.randint(2, 8))
+        found = remembering.extended(known, new, math.inf)
+        assert (found is None) == (plain.point([*known, new], math.inf) is None)
+    assert len(asked) < 190
+
+
+def test_a_move_keeps_every_constraint_and_meets_its_target():
+    draw, changed = random.Random(0), set()
+    for _ in range(500):
+        point = tuple(mpq(draw.randint(-2, 2), draw.randint(1, 2)) for _ in range(3))
+        first, *kept = (c if c.holds(scaled(point)) else c.negated() for c in constraints(draw, 6))
+        if moved := Surroundings(point, kept).reaching(first.negated()):
+            assert all(each.holds(scaled(moved)) for each in (*kept, first.negated()))
+            changed.add(sum(old != new for old, new in zip(point, moved, strict=True)))
+    assert changed == {1, 2}
