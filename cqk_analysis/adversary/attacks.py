@@ -96,3 +96,11 @@ def counterexample(
             "that was shown for every input: lower n or raise the time limit"
         )
     return None
+
+
+def outcome_on(
+    algorithm: str | Function, problem: Problem, reset_rule: str, removal_order: str
+) -> str:
+    """What `algorithm` does on a problem that `counterexample` gave, in words."""
+    subject = subject_of(algorithm, reset_rule, removal_order)
+    return Objective(subject, tuple(problem.w)).outcome(tuple(problem.b))

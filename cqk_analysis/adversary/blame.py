@@ -16,7 +16,8 @@ def located(error: BaseException, message: str, otherwise: str) -> str:
     written = [frame for frame in called if not frame.filename.startswith(_LIBRARIES)] or called
     if not written:
         return f"{otherwise}: {message}"
-    frame = written[-1]
+    # Generated code, such as a named tuple's constructor, has no text to show.
+    frame = next((frame for frame in reversed(written) if frame.line), written[-1])
     source = f" (`{frame.line}`)" if frame.line else ""
     return f"{frame.filename}, line {frame.lineno}{source}: {message}"
 

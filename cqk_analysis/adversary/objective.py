@@ -103,6 +103,15 @@ class Objective:
         finally:
             watchdog.deadline = deadline
 
+    def outcome(self, point: Point) -> str:
+        """What the algorithm returns on Fractions, or what it raises and where, in words."""
+        with Watchdog(math.inf) as watchdog:
+            tau, error = self._plain_run(point, Fraction, watchdog)
+        if error:
+            return located(error, f"it raises {described(error)}", self.subject.label)
+        shown = abbreviate(tau, 24) if isinstance(tau, numbers.Real) else tau
+        return f"{self.subject.label} returns {shown}"
+
     def unrepeatable(self, point: Point) -> InputError:
         """The error for a function that ran in two ways on one input."""
         return InputError(

@@ -1,9 +1,12 @@
 """Stopping a run that overstays: at the deadline, or in a loop that compares nothing."""
 
 import ctypes
+import gc
 import math
+import sys
 import threading
 import time
+import traceback
 from collections.abc import Callable
 from typing import Any, Self
 
@@ -95,8 +98,18 @@ class Watchdog:
                 # In ticks and not by the clock, so that a suspended process is not blamed.
                 idle_ticks = idle_ticks + 1 if last == (path, path.steps) else 0
                 last = (path, path.steps)
-                if idle_ticks * _TICK > PATIENCE or time.time() > self.deadline:
-                    self._sent = _Stalled if idle_ticks * _TICK > PATIENCE else OutOfTime
+                is_stalled = idle_ticks * _TICK > PATIENCE
+                if (is_stalled or time.time() > self.deadline) and not _is_cleaning_up(thread):
+                    self._sent = _Stalled if is_stalled else OutOfTime
                     ctypes.pythonapi.PyThreadState_SetAsyncExc(
                         ctypes.c_ulong(thread), ctypes.py_object(self._sent)
                     )
+
+
+def _is_cleaning_up(thread: int) -> bool:
+    """Whether it is in a finaliser or a collector's callback, where an error is only printed."""
+    callbacks = [getattr(callback, "__code__", None) for callback in gc.callbacks]
+    frames = traceback.walk_stack(sys._current_frames()[thread])
+    return any(
+        frame.f_code.co_name == "__del__" or frame.f_code in callbacks for frame, _ in frames
+    )

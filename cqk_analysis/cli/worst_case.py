@@ -54,6 +54,7 @@ def worst_case(
 
     Ctrl-C ends the search, and what it has found is still printed and saved.
     """
+    from cqk_analysis.adversary.attacks import outcome_on
     from cqk_analysis.adversary.subjects import MAX_SIZE, checked_weights
 
     sizes, w = parse_sizes(n, MAX_SIZE), weights.split(",") if weights else None
@@ -73,7 +74,10 @@ def worst_case(
             executor=executor,
         )
         if counterexample:
-            _refute(attack, algorithm, sizes, out, as_json)
+            outcome = partial(
+                outcome_on, algorithm, reset_rule=reset_rule, removal_order=removal_order
+            )
+            _refute(attack, outcome, algorithm, sizes, out, as_json)
         else:
             _maximise(attack, algorithm, sizes, out, plot, as_json)
 
@@ -120,7 +124,12 @@ def _maximise(
 
 
 def _refute(
-    attack: Callable[..., Any], algorithm: str, sizes: list[int], out: Path | None, as_json: bool
+    attack: Callable[..., Any],
+    outcome: Callable[["Problem"], str],
+    algorithm: str,
+    sizes: list[int],
+    out: Path | None,
+    as_json: bool,
 ) -> None:
     from cqk_analysis.notation import abbreviate, lossless
     from cqk_analysis.solver.rational import exact_threshold
@@ -137,9 +146,11 @@ def _refute(
     document: dict[str, Any] = {"algorithm": algorithm, "proved": proved, "counterexample": None}
     if problem is not None:
         tau = exact_threshold(problem.exact)
-        document["counterexample"] = {**_data(problem), "tau": lossless(tau)}
+        with _searching(problem.n):
+            seen = outcome(problem)
+        document["counterexample"] = {**_data(problem), "tau": lossless(tau), "outcome": seen}
         if not as_json:
-            print(f"n = {problem.n}: it raises or is wrong here, where tau = {abbreviate(tau, 24)}")
+            print(f"n = {problem.n}: tau = {abbreviate(tau, 24)} here, but {seen}")
             _print_instance(problem)
     if as_json:
         print_json(document)

@@ -1,11 +1,14 @@
 """What a user's function may do with symbolic numbers, and what it is told when it may not."""
 
+import collections
 import copy
+import gc
 import itertools
 import math
 import random
 import statistics
 import sys
+import time
 from fractions import Fraction
 
 import numpy as np
@@ -105,6 +108,44 @@ def test_loops_that_do_not_end(monkeypatch):
         message = refusal(function)
         assert message.startswith(place(function, 1, 2, 3))
         assert "does not end" in message
+
+
+@pytest.mark.parametrize("kind", ["finaliser", "callback"])
+def test_a_stop_never_lands_where_it_would_only_be_printed(monkeypatch, kind):
+    monkeypatch.setattr(watchdog, "PATIENCE", 0.02)
+    monkeypatch.setattr(sys, "unraisablehook", (printed := []).append)
+
+    def linger(*_arguments):
+        time.sleep(0.15)
+
+    class Lingering:
+        def __del__(self):
+            linger()
+
+    def stalling(w, b, D):
+        if kind == "finaliser":
+            Lingering()
+        else:
+            gc.callbacks.append(linger)
+            gc.collect(0)
+        while True:
+            pass
+
+    try:
+        message = refusal(stalling)
+    finally:
+        gc.callbacks[:] = [callback for callback in gc.callbacks if callback is not linger]
+    assert "does not end" in message
+    assert not printed
+
+
+def test_generated_code_is_not_blamed():
+    pair = collections.namedtuple("pair", "tau")
+
+    def deep(w, b, D):
+        return pair(deep(w, b, D) if pair(b[0] >= 0) else 0)
+
+    assert refusal(deep).startswith(place(deep, 1))
 
 
 def test_an_endless_first_run_is_named_at_the_time_limit():

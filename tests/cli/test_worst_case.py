@@ -57,6 +57,14 @@ def test_a_counterexample_exits_1_and_a_proof_0(cli):
     assert (status, out.count("right on every b")) == (0, 2)
 
 
+def test_a_counterexample_says_what_the_function_did(cli, tmp_path):
+    out = cli("worst-case", "mine.py:lowest", "-n", 1, "--counterexample")[1]
+    assert out.startswith("n = 1: tau = -1 here, but lowest returns 0\n")
+    (tmp_path / "short.py").write_text("def f(w, b, D):\n    return b[1]\n")
+    out = cli("worst-case", "short.py:f", "-n", 1, "--counterexample")[1]
+    assert "but short.py, line 2 (`return b[1]`): it raises IndexError" in out
+
+
 def test_ctrl_c_still_prints_and_saves(cli):
     status, out, _ = cli("worst-case", "mine.py:interrupted", "--n", "9,10", "--out", "p.json")
     assert (status, cqk.load("p.json").n) == (130, 9)
