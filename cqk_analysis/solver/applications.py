@@ -1,5 +1,6 @@
 """The paper's two applications, in their own variables."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -57,10 +58,12 @@ def solve_sensor(p: Any, q: Any, method: str = "auto", check: bool = True) -> Op
     p, q = real_array(p, "p"), real_array(q, "q")
     problem = from_sensor(p, q)
     equation = equation_of(problem)
+    threads = thread_count(None, problem.n)
+    root = trusted_root(problem, equation, threads, None) if method == "auto" else None
     if method != "auto":
         tau, iterations, _ = run_named(problem, equation, method, check)
         z = _shares(equation, tau, _missed_by_rounding(equation, tau) if check else 0.0)
-    elif root := trusted_root(problem, equation, thread_count(None, problem.n), None):
+    elif root and math.isfinite(float(equation.b.max()) - root.tau):  # or b - tau would overflow
         tau, iterations, z = root.tau, root.passes, _shares(equation, root.pivot, root.drop)
     else:
         (tau, z), iterations = _exact_shares(problem), 1

@@ -4,12 +4,12 @@ import math
 
 from cqk_analysis.problem import Problem
 from cqk_analysis.rationals import to_float
-from cqk_analysis.solver.numerics import is_accurate
+from cqk_analysis.solver.numerics import ACCURACY, SMALLEST_NORMAL, is_accurate
 from cqk_analysis.solver.ramps import Ramps, Root
 from cqk_analysis.vectors import fits_float64, float_vector
 
 _WORST_CONDITION = 1e6
-_SMALLEST_NORMAL = 2.0**-1022
+_FEW_EXACT = 1000  # exact data this short is solved exactly, whether or not floats could hold it
 
 
 def equation_of(problem: Problem) -> Ramps:
@@ -19,13 +19,18 @@ def equation_of(problem: Problem) -> Ramps:
 
 
 def posed_by_cut(
-    problem: Problem, equation: Ramps, tau: float, weight: float, scale: float
+    problem: Problem, equation: Ramps, tau: float, weight: float, scale: float, doubt: float
 ) -> Ramps | None:
     """The equation in terms of the exact D, if c is so large that it hides where tau lies.
 
-    `weight` and `scale` are those of `equation` at `tau`.
+    `weight` and `scale` are those of `equation` at `tau`. A relative `doubt` in the constraint may
+    put the root past a heavy element near `tau`, whose weight then does nothing to pin it down.
     """
-    if not equation.given_c or scale <= _WORST_CONDITION * abs(tau) * weight:
+    if not equation.given_c:
+        return None
+    if doubt:
+        weight = equation.probe(tau + doubt * _WORST_CONDITION * abs(tau))[1] or weight
+    if scale <= _WORST_CONDITION * abs(tau) * weight:
         return None
     cut = equation._replace(given_c=False, target=0.0).excess(tau)
     if scale <= _WORST_CONDITION * (cut + abs(tau) * weight):
@@ -46,7 +51,8 @@ def trusted_root(
     root = equation.root(threads, warm_start)
     if not _is_sound(root, problem.n):
         return None
-    if sharper := posed_by_cut(problem, equation, root.tau, root.weight, root.scale):
+    doubt = 0.0 if root.is_clear else ACCURACY
+    if sharper := posed_by_cut(problem, equation, root.tau, root.weight, root.scale, doubt):
         second = sharper.root(threads)
         if not _is_sound(second, problem.n):
             return None
@@ -57,12 +63,14 @@ def trusted_root(
 
 def _survives_rounding(problem: Problem, equation: Ramps) -> bool:
     """A rounded weight or right-hand side is harmless, but b - tau can cancel a rounded b away."""
-    if not fits_float64(problem.b) or not math.isfinite(equation.target):
+    b = problem.b
+    fits = fits_float64(b) or (len(b) > _FEW_EXACT and (b.astype(object) == equation.b).all())
+    if not fits or not math.isfinite(equation.target):
         return False
     w = equation.w
     if w is None or problem.w.dtype != object:
         return True
-    return bool(w.min() >= _SMALLEST_NORMAL and w.max() < math.inf)
+    return bool(w.min() >= SMALLEST_NORMAL and w.max() < math.inf)
 
 
 def _is_sound(root: Root, n: int) -> bool:

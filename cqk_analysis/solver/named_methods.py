@@ -42,8 +42,14 @@ def run_named(problem: Problem, equation: Ramps, method: str, check: bool) -> An
     if check:
         if outcome.breakdown:
             raise method_failed(method, outcome.breakdown)
-        if sharper := posed_by_cut(problem, equation, tau, weight, scale):
-            excess, weight, scale = sharper.probe(tau)
+        if sharper := posed_by_cut(problem, equation, tau, weight, scale, TOLERANCE):
+            equation = sharper
+            excess, weight, scale = equation.probe(tau)
+        if not equation.given_c and excess > TOLERANCE * equation.target:
+            # A heavy element at tau swells the scale, yet excuses nothing if the root is above it.
+            beyond = equation.excess(tau + TOLERANCE * abs(tau))
+            if beyond > TOLERANCE * equation.target:
+                excess, scale = beyond, equation.target
         if not (residual := relative(excess, scale)) <= TOLERANCE:
             cause = f"tau = {tau:.6g} misses the constraint by a relative {residual:.1e}"
             raise method_failed(method, cause)

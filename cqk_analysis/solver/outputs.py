@@ -25,7 +25,8 @@ def room_for(out: Vector, *inputs: Vector | None) -> Vector:
     direct = out.flags.carray
     for source in inputs:
         direct = direct and (source is None or not np.may_share_memory(out, source))
-    return out if direct else np.empty(out.shape, out.dtype)
+    # A subclass may not act as an array does: np.matrix stays two-dimensional when ravelled.
+    return np.asarray(out) if direct else np.empty(out.shape, out.dtype)
 
 
 def deliver(room: Vector, out: Vector) -> Vector:

@@ -5,16 +5,22 @@ import numpy as np
 from cqk_analysis.compiling import compiled
 from cqk_analysis.errors import InputError, require_choice
 from cqk_analysis.problem import Problem, require_problem
+from cqk_analysis.rationals import exact
 from cqk_analysis.solver.default_method import equation_of, trusted_root
 from cqk_analysis.solver.named_methods import Answer, run_named
 from cqk_analysis.solver.options import METHODS, starting_point
 from cqk_analysis.solver.outputs import deliver, require_out, room_for
 from cqk_analysis.solver.ramps import Ramps
 from cqk_analysis.solver.ramps.writing import write_capped
-from cqk_analysis.solver.rational import exact_threshold, out_of_range, rounded_threshold
+from cqk_analysis.solver.rational import (
+    exact_threshold,
+    out_of_range,
+    rounded_threshold,
+    threshold_by_sorting,
+)
 from cqk_analysis.solver.solution import Solution
 from cqk_analysis.solver.threads import over_pieces, thread_count
-from cqk_analysis.vectors import Vector, exact_list
+from cqk_analysis.vectors import Vector, exact_dot
 
 
 def solve(
@@ -76,7 +82,7 @@ def threshold(
 def support(
     problem: Problem, *, threads: int | None = None, warm_start: float | None = None
 ) -> Vector:
-    """The indices with b > tau, in order, even where tau itself would round up to a bound.
+    """The indices with b > tau, in order, for the exact tau however near a bound it lies.
 
     >>> support(Problem([1.0, 1.0], [1e17, 2e17], D=1)).tolist()
     [1]
@@ -84,10 +90,12 @@ def support(
     require_problem(problem)
     equation, threads = equation_of(problem), thread_count(threads, problem.n)
     root = trusted_root(problem, equation, threads, starting_point(warm_start))
-    if root is None:
-        tau = exact_threshold(problem.exact)
-        return np.flatnonzero([bound > tau for bound in exact_list(problem.b)])
-    return np.flatnonzero(equation.b >= root.pivot if root.drop else equation.b > root.pivot)
+    if root and root.is_clear:
+        return np.flatnonzero(equation.b >= root.pivot if root.drop else equation.b > root.pivot)
+    w, b, side = problem.w, problem.b, exact(problem.right_side)
+    if problem.given == "c":  # D places tau more finely
+        return support(Problem(w, b, D=exact_dot(w, b) - side), threads=threads)
+    return np.flatnonzero(b.astype(object) > threshold_by_sorting(w, b, side))
 
 
 def _default_answer(

@@ -69,6 +69,11 @@ def test_sensor_with_costs_that_floats_cannot_tell_apart():
         cqk.solve_sensor([1.0, 1.0], [1e30, 2e30], "dta")
 
 
+def test_sensor_with_costs_whose_difference_overflows():
+    z = cqk.solve_sensor([1.6e308] * 2, [-1.6e308, 0.0]).x
+    assert z == pytest.approx([0.75, 0.25], rel=1e-14)
+
+
 @pytest.mark.parametrize("method", ["auto", "dta", "wmva"])
 def test_allocating_nothing(method):
     x = cqk.solve_allocation([0.1, 0.7, 0.3], [0.3, 0.9, 0.2], 0, method).x

@@ -92,6 +92,18 @@ def test_a_huge_c_does_not_hide_the_threshold():
     assert cqk.solve(problem).tau == 1.375
 
 
+def test_a_heavy_element_does_not_hide_the_threshold():
+    problem = cqk.Problem([1.0, 2.0**100, 1.0], [100.0, 1.0, -50.0], c=2.0**100)
+    assert cqk.solve(problem).x.tolist() == [50, 1, -50]
+
+
+def test_long_lists_of_integers_are_solved_in_floats(monkeypatch):
+    b = list(range(2000))
+    assert cqk.threshold(cqk.Problem([1] * 2000, [v + 2**60 for v in b], D=1)) == 2.0**60 + 2048
+    monkeypatch.delattr(cqk.Problem, "exact")
+    assert cqk.threshold(cqk.Problem([1] * 2000, b, D=2)) == 1997.5
+
+
 @pytest.mark.parametrize("method", ["auto", "dta", "newton"])
 def test_tight_problems_return_b(method):
     for problem in (cqk.Problem([1, 2], [3, 4], c=11), cqk.Problem([1.0, 2.0], [3.0, 4.0], D=0)):
@@ -105,9 +117,12 @@ def test_zero_c_gives_zero_x():
 
 def test_support_is_that_of_the_exact_threshold():
     rng = np.random.default_rng(7)
-    for _ in range(60):
-        n = rng.choice([5, 2000])
-        problem = cqk.Problem(draw(WEIGHTS, rng, n), draw(BOUNDS, rng, n), D=rng.random())
+    for _ in range(150):
+        n = rng.choice([2, 5, 40, 500])
+        w, b = draw(WEIGHTS, rng, n), draw(BOUNDS, rng, n)
+        problem = cqk.Problem(w, b, D=rng.random())
+        if rng.random() < 0.7:
+            problem = hard_problem(rng, w, b) if n > 2 else cqk.Problem(w, b, c=problem.exact.c)
         tau = oracle_tau(problem)
         expected = [i for i, b in enumerate(problem.b.tolist()) if Fraction(b) > tau]
         assert cqk.support(problem).tolist() == expected
@@ -138,7 +153,7 @@ def test_a_warm_start_costs_at_most_one_more_pass(shift):
 
 def test_out_may_be_strided_or_overlap_the_bounds():
     w, room = np.ones(3), np.array([1.0, 4.0, 5.0, 0.0, 0.0, 0.0])
-    for out in (np.empty(3), np.empty(6)[::2], room[1:4]):
+    for out in (np.empty(3), np.empty(6)[::2], np.ma.zeros(3), room[1:4]):
         assert cqk.solve(cqk.Problem(w, room[:3], c=5), out=out).x is out
         assert out.tolist() == [1, 2, 2]
 

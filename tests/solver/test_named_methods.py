@@ -33,6 +33,16 @@ def test_a_huge_c_does_not_hide_a_wrong_threshold():
         cqk.solve(problem, "ndta")
 
 
+@pytest.mark.parametrize("side", [{"D": 1.0}, {"c": 2**101 + 99}])
+@pytest.mark.parametrize("method", ["wmva", "variable-fixing"])
+def test_a_heavy_element_does_not_excuse_a_wrong_threshold(method, side):
+    problem = cqk.Problem([1.0, 2.0**100], [100.0, 2.0], **side)
+    assert cqk.threshold(problem) == 99
+    assert cqk.solve(problem, method, check=False).tau == 2
+    with pytest.raises(cqk.SolveError, match="misses the constraint"):
+        cqk.solve(problem, method)
+
+
 def test_data_that_float64_cannot_hold_raises():
     with pytest.raises(cqk.SolveError, match=r"b\[0\] overflows float64"):
         cqk.solve(cqk.instances.corollary1(200), "dta", check=False)

@@ -2,9 +2,12 @@
 
 import math
 
+from cqk_analysis.notation import abbreviate
 from cqk_analysis.rationals import exact, to_float
-from cqk_analysis.solver.rational import threshold_by_sorting
-from cqk_analysis.vectors import Vector
+from cqk_analysis.solver.rational import out_of_range, threshold_by_sorting
+from cqk_analysis.vectors import Vector, object_vector
+
+_ACCURACY = exact(1e-14)
 
 
 def exact_projection(y: Vector, w: Vector | None, radius: float, absolute: bool) -> list[float]:
@@ -14,10 +17,13 @@ def exact_projection(y: Vector, w: Vector | None, radius: float, absolute: bool)
     weights = [exact(1 if w is None else w[i]) for i in present]
     values = [abs(exact(entries[i])) if absolute else exact(entries[i]) for i in present]
     ratios = [value / weight for value, weight in zip(values, weights, strict=True)]
-    tau = threshold_by_sorting([weight * weight for weight in weights], ratios, exact(radius))
+    squares, allowed = object_vector(weights) ** 2, _ACCURACY * exact(radius)
+    tau = threshold_by_sorting(squares, object_vector(ratios), exact(radius))
     tau = max(tau, 0) if absolute else tau
     x = [0.0] * len(entries)
     for i, value, weight in zip(present, values, weights, strict=True):
         if (share := value - tau * weight) > 0:
             x[i] = to_float(-share if absolute and entries[i] < 0 else share)
+            if math.isfinite(x[i]) and weight * abs(exact(abs(x[i])) - share) > allowed:
+                raise out_of_range(f"an entry of size {abbreviate(share)}")
     return x

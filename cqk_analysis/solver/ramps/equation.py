@@ -6,7 +6,7 @@ import numpy as np
 
 from cqk_analysis.compiling import compiled
 from cqk_analysis.solver.bracketing import Knowledge, shrink
-from cqk_analysis.solver.numerics import relative, total_of
+from cqk_analysis.solver.numerics import ACCURACY, SMALLEST_NORMAL, relative, total_of
 from cqk_analysis.solver.ramps.passes import UNBOUNDED, State, absorb, probe, sweep
 from cqk_analysis.solver.ramps.prediction import predict
 from cqk_analysis.solver.ramps.selection import root_of, settle
@@ -23,6 +23,7 @@ class Root(NamedTuple):
 
     `weight` is that of the active terms. `residual` is the error of the rounded tau relative to
     `scale`, from the sums over the final partition; it is NaN if the input or a sum was not finite.
+    The root `is_clear` if rounding cannot have put it on the wrong side of any b.
     """
 
     pivot: float
@@ -31,6 +32,7 @@ class Root(NamedTuple):
     residual: float
     scale: float
     passes: int
+    is_clear: bool = True
 
     @property
     def tau(self) -> float:
@@ -99,14 +101,15 @@ class Ramps(NamedTuple):
         (state, lost), given_c, target = inner._settled(), self.given_c, self.target
         passes += lost if inner is self else 0
         pivot, drop = root_of(state, given_c, target)
-        _, hi, W, S, M = state
+        lo, hi, W, S, M = state
         tau = pivot - drop
         if given_c:
             error, scale = (target - S) - tau * W, M + abs(tau) * W
         else:
             error, scale = (S - target) + (W * (hi - tau) if W else 0.0), target + abs(tau) * W
-        residual = relative(error, scale)
-        return Root(pivot, drop, W, residual, scale, passes)
+        clearance = W * min((pivot - lo) - drop, (hi - pivot) + drop)
+        is_clear = clearance > ACCURACY * (scale if given_c else target) + SMALLEST_NORMAL
+        return Root(pivot, drop, W, relative(error, scale), scale, passes, is_clear)
 
     def _settled(self) -> tuple[State, int]:
         """The state with every term settled, and the passes lost to a bracket that missed."""
