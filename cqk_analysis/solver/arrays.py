@@ -1,6 +1,7 @@
 """Array arguments of any shape, read with nothing rounded."""
 
 import math
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,8 @@ def real_array(values: Any, name: str) -> Vector:
     for index, entry in np.ndenumerate(array):
         special = str(entry).lower() in _SPECIAL if _may_be_special(entry) else False
         entries[index] = float(entry) if special else exact(entry, place(name, index))
-    return entries
+    floats = rounded(entries)
+    return floats if (floats == entries).all() else entries
 
 
 def rounded(array: Vector) -> Vector:
@@ -80,4 +82,4 @@ def _may_have_rounded(values: Any, array: Vector) -> bool:
 
 
 def _may_be_special(entry: object) -> bool:
-    return isinstance(entry, str | float | np.floating) or hasattr(entry, "_mpf_")
+    return isinstance(entry, str | float | np.floating | Decimal) or hasattr(entry, "_mpf_")

@@ -1,4 +1,5 @@
 import math
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -45,6 +46,7 @@ def assert_accurate(project, y, radius=1.0, weights=None, tolerance=1e-14):
         (SIMPLEX, np.array([2**60, 2**60 + 1]), 2, [0.5, 1.5]),
         (SIMPLEX, [-INF, 3, 3.5], 1, [0, 0.25, 0.75]),
         (SIMPLEX, ["-inf", "1/4", Fraction(3, 4)], 1, [0, 0.25, 0.75]),
+        (SIMPLEX, [Decimal("-inf"), Decimal("0.1")], 1, [0, 1]),
         (SIMPLEX, [0.25, -3, 0.25], 1, [0.5, 0, 0.5]),
         (SIMPLEX, [True, True, False], 1, [0.5, 0.5, 0]),
         (SIMPLEX, [7], 3, [3]),
@@ -102,6 +104,36 @@ def test_masks_radius_zero_and_the_inside_of_the_ball(n):
         assert np.array_equal(BALL(y, 3.0 * n, weights), y)
         assert not SIMPLEX(y, 0, weights).any()
         assert not BALL(y, 0, weights).any()
+
+
+def test_no_entry_grows_on_the_surface_of_the_ball():
+    rng = np.random.default_rng(1)
+    y = rng.normal(size=(3000, 40)) * (rng.random((3000, 40)) < 0.7)
+    for w in (None, rng.uniform(1, 2, 40)):
+        radii = np.abs(y if w is None else w * y).sum(axis=1)
+        assert (np.abs(BALL(y, radii, w)) <= np.abs(y)).all()
+
+
+def test_ties_with_weights_stay_in_floats(monkeypatch):
+    monkeypatch.delattr("cqk_analysis.solver.projection.batch.exact_projection")
+    rng = np.random.default_rng(2)
+    w = rng.choice([1.0, 2.0], 40_000)
+    assert not SIMPLEX(w, 0, w).any()
+    y = np.where(rng.random((500, 100)) < 0.95, 1000.0, 1000 + rng.normal(size=(500, 100)))
+    assert SIMPLEX(y, 1, np.ones(100)) == pytest.approx(SIMPLEX(y), abs=1e-14)
+
+
+def test_float32_into_float64_is_not_rounded():
+    assert SIMPLEX(np.ones(3, np.float32), out=np.empty(3)).tolist() == pytest.approx(
+        [1 / 3] * 3, rel=1e-14
+    )
+
+
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
+def test_out_may_be_a_subclass():
+    out = np.matrix(np.ones((2, 2)))
+    assert SIMPLEX([[2, 2.5], [3, 0]], out=out) is out
+    assert out.tolist() == [[0.25, 0.75], [1, 0]]
 
 
 @pytest.mark.parametrize("project", [SIMPLEX, BALL])
@@ -169,8 +201,9 @@ def test_a_bad_entry_is_found_by_every_method(n, value, weights):
     for project, radius in ((SIMPLEX, 1), (SIMPLEX, 0), (BALL, 1), (BALL, 1e9)):
         with pytest.raises(cqk.InputError, match=rf"y\[2\] is {value}"):
             project(y, radius, weights)
-    with pytest.raises(cqk.InputError, match="every entry of y is -inf"):
-        SIMPLEX(np.full(n, -INF), 1, weights)
+    for radius in (0, 1):
+        with pytest.raises(cqk.InputError, match="every entry of y is -inf"):
+            SIMPLEX(np.full(n, -INF), radius, weights)
 
 
 @pytest.mark.parametrize(
@@ -185,6 +218,7 @@ def test_a_bad_entry_is_found_by_every_method(n, value, weights):
         (lambda: SIMPLEX([1, None]), r"y\[1\] must be a real number"),
         (lambda: SIMPLEX(np.ma.array([1, 2], mask=[0, 1])), r"y\[1\] is masked"),
         (lambda: SIMPLEX([1, 2], -1.0), "radius is -1"),
+        (lambda: SIMPLEX([1, 2], "1e-400"), "radius is ~1e-400"),
         (lambda: SIMPLEX([1, 2], math.nan), "radius is nan"),
         (lambda: SIMPLEX([[1, 2]] * 3, [1, 2]), r"needs shape \(3,\)"),
         (lambda: SIMPLEX([1, 2], weights=[1, 0]), r"weights\[1\] is 0"),
@@ -203,3 +237,5 @@ def test_an_answer_outside_the_float_range_raises():
         SIMPLEX(np.ones(2, np.float32), 1e50)
     with pytest.raises(cqk.SolveError, match=r"x\[0\] lies outside"):
         SIMPLEX([1.0], 1e200, [1e-200])
+    with pytest.raises(cqk.SolveError, match="1e-350 lies outside"):
+        SIMPLEX([1.0], 1e-150, [1e200])

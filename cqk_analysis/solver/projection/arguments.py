@@ -38,7 +38,7 @@ def checked_radii(radius: Any, shape: tuple[int, ...], axis: int) -> Vector:
         return np.array([radius])
     given = real_array(radius, "radius")
     radii = rounded(given)
-    valid = is_between(-math.inf, radii, math.inf) & (given >= 0)
+    valid = is_between(-math.inf, radii, math.inf) & ((radii > 0) | (given == 0))
     require_all(valid, given, "radius", "it must be a finite float, and not negative")
     if radii.ndim == len(shape) and radii.shape[axis] == 1:  # as keepdims=True leaves it
         radii = radii.squeeze(axis)

@@ -4,6 +4,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from cqk_analysis.compiling import compiled
 from cqk_analysis.solver.arrays import first, place, real_array
@@ -83,7 +84,7 @@ def _project(
     if out is not None:
         require_out(out, shape, dtype)
     if weights is None and axis == -1 and threads in (None, 1):
-        x = _one_short_row(y, radius, absolute)
+        x = _one_short_row(y, radius, absolute, y.dtype if out is None else out.dtype)
         if x is not None:
             return x if out is None else deliver(x, out)
     axis = checked_axis(axis, shape)
@@ -106,13 +107,13 @@ def _project(
     return out
 
 
-def _one_short_row(y: Vector, radius: Any, absolute: bool) -> Vector | None:
+def _one_short_row(y: Vector, radius: Any, absolute: bool, dtype: DTypeLike) -> Vector | None:
     """The commonest call, in which laying out the arguments would cost more than the work."""
     if y.ndim != 1 or y.dtype.hasobject or not 0 < len(y) <= LONGEST_SHORT_ROW:
         return None
     if not isinstance(radius, (float, int)) or not 0 <= radius <= _LARGEST_FLOAT32:
         return None
-    x, radii = np.empty(len(y), y.dtype), _one_radius(radius)
+    x, radii = np.empty(len(y), dtype), _one_radius(radius)
     return (
         x if compiled(project_short_rows)(flat_rows(y), len(y), radii, absolute, x, 0, 1) else None
     )

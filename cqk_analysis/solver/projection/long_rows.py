@@ -36,6 +36,9 @@ def project_long_weighted_row(
     y: Vector, w: Vector, radius: float, absolute: bool, out: Vector, threads: int
 ) -> bool:
     """The rounded ratios y / w rule out most entries, and the rest are projected with care."""
+    project, radii = compiled(weighted_rows.project_weighted_rows), np.array([radius])
+    if not radius:
+        return project(y, w, len(y), radii, absolute, out, 0, 1) == 1
     lightest, heaviest = weighted_rows.SAFE_WEIGHTS
     if not lightest < w.min() <= w.max() < heaviest:
         return False
@@ -46,9 +49,7 @@ def project_long_weighted_row(
         return False
     kept = np.flatnonzero(ratios >= root.tau - _MARGIN * root.scale / root.weight)
     x = np.empty(len(kept), out.dtype)
-    if not compiled(weighted_rows.project_weighted_rows)(
-        read_only(y[kept]), read_only(w[kept]), len(kept), np.array([radius]), absolute, x, 0, 1
-    ):
+    if not project(read_only(y[kept]), read_only(w[kept]), len(kept), radii, absolute, x, 0, 1):
         return False
     out[:] = 0.0
     out[kept] = x

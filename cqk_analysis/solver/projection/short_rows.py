@@ -54,8 +54,14 @@ def project_short_rows(
         for i in range(start, stop):
             height = (value_at(y, i, absolute) - top) + depth
             share = only_if(height + step, (height > 0) & (height + step > 0))
-            out[i] = math.copysign(share, y[i]) + 0.0 if absolute else share
+            out[i] = shrunk(y[i], share) if absolute else share
     return last
+
+
+@kernel(inline=True)
+def shrunk(y: float, size: float) -> float:
+    """`y` cut down to `size`, but never grown: on the ball's surface, rounding would fill zeros."""
+    return math.copysign(size if size < abs(y) else abs(y), y) + 0.0
 
 
 @kernel(reassociate=True, inline=True, borrows=True)

@@ -11,6 +11,7 @@ import numpy as np
 from cqk_analysis.compiling import kernel
 from cqk_analysis.solver.intrinsics import fma
 from cqk_analysis.solver.numerics import add_compensated
+from cqk_analysis.solver.projection.short_rows import shrunk
 from cqk_analysis.solver.ramps.passes import UNBOUNDED
 from cqk_analysis.solver.ramps.selection import root_of, select
 from cqk_analysis.solver.ramps.terms import value_at
@@ -53,7 +54,12 @@ def _project(
         total = add_compensated(total, w[i] * abs(y[i]))
     if not safe:
         return False
-    if absolute and total[0] + total[1] <= radius and radius > 0:
+    if radius == 0:
+        unmasked = False
+        for i in range(len(y)):
+            unmasked, out[i] = unmasked or value_at(y, i, absolute) > -math.inf, 0.0
+        return unmasked
+    if absolute and total[0] + total[1] <= radius:
         for i in range(len(y)):
             out[i] = y[i]
         return True
@@ -66,14 +72,15 @@ def _project(
         pivot, drop = root_of(state, False, radius)
         if not (math.isfinite(pivot - drop) and state[2] > 0):
             return False
-        if abs(pivot - drop) * state[2] <= 1.5 * radius or radius == 0:
+        if abs(pivot - drop) * state[2] <= 1.5 * radius:
             for i in range(len(y)):
-                share = w[i] * max((ratios[i] - pivot) + drop, 0.0) if radius else 0.0
-                out[i] = math.copysign(share, y[i]) + 0.0 if absolute else share
+                share = w[i] * max((ratios[i] - pivot) + drop, 0.0)
+                out[i] = shrunk(y[i], share) if absolute else share
             return True
+        lowest = math.inf  # of the active ratios; the bracket's end need not be one
         for i in range(len(y)):
-            if ratios[i] == state[1]:  # the lowest active entry
-                y0, w0 = value_at(y, i, absolute), w[i]
+            if state[1] <= ratios[i] < lowest:
+                lowest, y0, w0 = ratios[i], value_at(y, i, absolute), w[i]
     return False
 
 
