@@ -62,7 +62,8 @@ def small_knapsacks(draw):
 def test_small_problems_with_every_kind_of_bound_and_sign(instance):
     assert_accurate(*instance)
     d, a, b, r, lower, upper = instance
-    exactly = cqk.solve_knapsack(d, [Fraction(v) for v in a], b, r, lower, upper).x
+    thirds = ([Fraction(v) / 3 for v in column] for column in (d, a))  # no floats hold these
+    exactly = cqk.solve_knapsack(*thirds, b, r, lower, upper).x
     assert exactly == pytest.approx([float(v) for v in oracle(*instance)], abs=1e-14)
 
 
@@ -107,6 +108,23 @@ def test_out_may_be_an_input():
     y = np.array([3, 1.25, 1])
     cqk.solve_knapsack(1, y, 1, 1, 0, 0.5, out=y)
     assert y.tolist() == [0.5, 0.375, 0.125]
+
+
+def test_out_may_overlap_an_input_that_is_copied():
+    y = np.array([1.0, 2.0, 3.0])
+    with pytest.raises(cqk.InputError, match="infeasible"):
+        cqk.solve_knapsack(1, y[::-1], 1, 100, 0, 0.5, out=y)
+    assert y.tolist() == [1, 2, 3]
+
+
+def test_plain_problems_stay_in_floats(monkeypatch):
+    monkeypatch.delattr("cqk_analysis.solver.knapsack.interface.exact_solution")
+    rng = np.random.default_rng(0)
+    a, b = rng.normal(size=5000), rng.integers(0, 3, 5000) * 0.7
+    solution = cqk.solve_knapsack(1, a, b, 0, 0, 1)
+    assert np.array_equal(solution.x, np.clip(a, 0, 1) * (b == 0))
+    assert -20 < solution.tau < 0
+    assert cqk.solve_knapsack(1, [1, 2], 1, 1, -(10**20), 10**20).x.tolist() == [0, 1]
 
 
 def test_an_end_of_the_range_may_be_rounded():

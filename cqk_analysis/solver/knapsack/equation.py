@@ -96,13 +96,19 @@ def trusted_solution(
         if math.isnan(residual) or not math.isfinite(origin + tau):
             return None
         harmless = not origin or abs(tau) * slope <= _LARGEST_SHIFT * scale
-        if harmless and (is_accurate(residual, scale, len(x)) or not (r or x.any())):
+        if harmless and (is_accurate(residual, scale, len(x)) or not (r or _any_term(terms, x))):
             return Solution(x, origin + tau, passes, residual)
         if origin + tau == origin:
             return None
         origin, warm_start = origin + tau, None
         moved = (terms[0], read_only(compiled(recentred)(terms, origin)), *terms[2:])
     return None
+
+
+def _any_term(terms: Terms, x: Vector) -> bool:
+    """Whether any b * x is other than 0, even one that underflows."""
+    b = terms[2]
+    return bool(x.any(where=(b if len(b) == len(x) else b[0]) != 0))
 
 
 def _write(terms: Terms, tau: float, x: Vector, threads: int) -> list[float]:

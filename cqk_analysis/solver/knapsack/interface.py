@@ -54,8 +54,8 @@ def solve_knapsack(
     require_out(out, (n,))
     solution = None
     if not any(array.dtype.hasobject for array in arrays) and (to_float(target) or not target):
-        terms = _terms(arrays, n)
-        solution = trusted_solution(terms, to_float(target), room_for(out, *terms), threads, start)
+        terms, room = _terms(arrays, n), room_for(out, *arrays)
+        solution = trusted_solution(terms, to_float(target), room, threads, start)
     if solution is None:
         _require_valid(*arrays)
         columns = [np.broadcast_to(array, n) for array in arrays]

@@ -79,7 +79,7 @@ def select(table: Vector, state: State, r: float) -> tuple[float, float]:
         if kept == 0:
             break
         stalled, count = not stalled and stalls(kept, count), kept
-        t = halfway(lo, hi) if stalled else _pivot(table, count, lo, hi)
+        t = _middle(table, count, lo, hi) if stalled else _pivot(table, count, lo, hi)
         if total_at(table, count, state, t) >= r:
             hi = t
         else:
@@ -90,6 +90,17 @@ def select(table: Vector, state: State, r: float) -> tuple[float, float]:
     # Flat, so either any point will do, or the root is in a rise too steep for floats at one end.
     end = hi if level < r else lo
     return end if math.isfinite(end) and level != r else _inside(lo, hi), 0.0
+
+
+@kernel(borrows=True)
+def _middle(table: Vector, count: int, lo: float, hi: float) -> float:
+    """Halve the open breakpoints' range, not the bracket, or tau could end far out on a flat."""
+    least, most = hi, lo
+    for i in range(count):
+        for point in (table[RISES, i], table[LEVELS, i]):
+            if lo < point < hi:
+                least, most = min(least, point), max(most, point)
+    return halfway(least, most)
 
 
 @kernel(inline=True, borrows=True)
