@@ -1,7 +1,6 @@
 """The exhaustive search: every path is walked, or excluded by z3 or by a bound on its score."""
 
 import time
-from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -59,29 +58,32 @@ class Exploration:
         self.runs += 1
 
         parts: list[Branch] = []
-        known = dict.fromkeys(branch.prefix)  # in order, and each once
-        surroundings = Surroundings(branch.point, list(known))
+        listed = list(dict.fromkeys(branch.prefix))
+        known, surroundings = set(listed), Surroundings(branch.point, listed)
         for k in range(depth, len(path)):
             if path[k] in known or not any(path[k].row[:-1]):
                 continue  # the other way is impossible
             if self._can_improve(ceiling := min(branch.ceiling, walk.ceilings[k])):
                 require_time(watchdog.deadline)
-                other = (*path[:k], path[k].negated())
-                point = surroundings.reaching(other[-1])
-                point = point or self._ask(known, other[-1], watchdog.deadline)
-                if point is not None:
-                    parts.append(Branch(point, other, ceiling))
+                other = path[k].negated()
+                if not (self._solver and self._solver.rules_out(known, other)):
+                    point = surroundings.reaching(other) or self._ask(
+                        listed, other, watchdog.deadline
+                    )
+                    if point is not None:
+                        parts.append(Branch(point, (*path[:k], other), ceiling))
                 if time.time() > pause and k + 1 < len(path):
                     parts.append(Branch(branch.point, path[: k + 1], branch.ceiling))
                     break
-            known[path[k]] = None
+            listed.append(path[k])
+            known.add(path[k])
             surroundings.keep(path[k])
         self.branches[-1:] = parts
 
     def _can_improve(self, ceiling: float) -> bool:
         return self.best is None or ceiling > self.best.score
 
-    def _ask(self, known: Collection[Constraint], new: Constraint, deadline: float) -> Point | None:
+    def _ask(self, known: list[Constraint], new: Constraint, deadline: float) -> Point | None:
         self._solver = self._solver or Remembering(len(self.objective.w))
         return self._solver.extended(known, new, deadline)
 

@@ -2,7 +2,8 @@
 
 import ctypes
 import time
-from collections.abc import Collection, Sequence
+from collections import deque
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import z3
@@ -17,7 +18,7 @@ Clause = tuple[Constraint, ...]
 
 _FIRST_TIMEOUT = 0.2
 _MOST_REMEMBERED = 50_000
-_MOST_CONFLICTS = 32  # for one constraint
+_MOST_CONFLICTS = 256  # for one constraint
 
 
 class Feasibility:
@@ -113,24 +114,28 @@ class Remembering(Feasibility):
         super().__init__(n)
         self._tags: list[Any] = []
         self._depths: dict[int, int] = {}
-        self._conflicts: dict[Constraint, list[frozenset[Constraint]]] = {}
+        self._conflicts: dict[Constraint, deque[frozenset[Constraint]]] = {}
+
+    def rules_out(self, known: set[Constraint], new: Constraint) -> bool:
+        """Whether an earlier answer shows that no point meets `new` and all that is `known`."""
+        return any(map(known.issuperset, self._conflicts.get(new, ())))
 
     def extended(
-        self, known: Collection[Constraint], new: Constraint, deadline: float
+        self, known: Sequence[Constraint], new: Constraint, deadline: float
     ) -> Point | None:
         """A point that meets `new` and all that is `known`, or None if there is none."""
-        if len(self._conflicts) > _MOST_REMEMBERED:
-            self._conflicts.clear()
-        conflicts = self._conflicts.setdefault(new, [])
-        if any(all(map(known.__contains__, conflict)) for conflict in conflicts):
-            return None
         if (point := self.point((*known, new), deadline)) is None:
-            blamed = (
-                self._asserted[self._depths[tag.get_id()]] for tag in self._solver.unsat_core()
-            )
-            conflicts.insert(0, frozenset(constraint for (constraint,) in blamed) - {new})
-            del conflicts[_MOST_CONFLICTS:]
+            if len(self._conflicts) > _MOST_REMEMBERED:
+                self._conflicts.clear()
+            conflicts = self._conflicts.setdefault(new, deque(maxlen=_MOST_CONFLICTS))
+            conflicts.appendleft(frozenset(self._blamed()) - {new})
         return point
+
+    def _blamed(self) -> Iterator[Constraint]:
+        context, core = self._context.ref(), self._solver.unsat_core()
+        for k in range(len(core)):
+            tag = z3.Z3_ast_vector_get(context, core.vector, k)
+            yield from self._asserted[self._depths[z3.Z3_get_ast_id(context, tag)]]
 
     def _assert(self, formula: Any) -> None:
         if (depth := len(self._asserted)) == len(self._tags):

@@ -5,7 +5,7 @@ A row holds whole numbers: a coefficient for each element of b, and then the con
 
 import math
 from collections.abc import Sequence
-from operator import mul
+from operator import mul, neg
 from typing import NamedTuple
 
 from cqk_analysis.rationals import Rational
@@ -23,7 +23,7 @@ class Constraint(NamedTuple):
 
     def negated(self) -> "Constraint":
         """The constraint that holds exactly where this one fails."""
-        return Constraint(tuple([-a for a in self.row]), not self.strict)
+        return Constraint(tuple(map(neg, self.row)), not self.strict)
 
     def holds(self, scaled_point: Row) -> bool:
         """Whether it holds at a point that `scaled` gave."""

@@ -5,7 +5,7 @@ from typing import Any, NoReturn
 
 from gmpy2 import mpq
 
-from cqk_analysis.adversary.constants import read_constant
+from cqk_analysis.adversary.constants import Constant, read_constant
 from cqk_analysis.adversary.forms import Form
 from cqk_analysis.adversary.paths import RELATIONS, STALE, Path
 from cqk_analysis.rationals import Rational
@@ -125,4 +125,6 @@ class Symbolic:
             if other._path is not self._path:
                 (self if other._path.is_over else other)._path.refuse(STALE)
             return other._content
+        if type(other) is Constant:  # the usual case, without the call
+            return other.value
         return other if type(other) is mpq else read_constant(other, self._path)

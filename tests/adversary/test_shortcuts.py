@@ -15,15 +15,18 @@ def constraints(draw, count):
     return [Constraint(row, draw.random() < 0.5) for row in rows]
 
 
-def test_remembered_conflicts_give_the_answers_of_z3(monkeypatch):
+def test_remembered_conflicts_give_the_answers_of_z3():
     draw, plain, remembering = random.Random(0), Feasibility(3), Remembering(3)
-    stock, asked, ask = constraints(draw, 10), [], remembering.point
-    monkeypatch.setattr(remembering, "point", lambda *given: asked.append(1) or ask(*given))
+    stock, spared = constraints(draw, 10), 0
     for _ in range(200):
         *known, new = draw.sample(stock, draw.randint(2, 8))
-        found = remembering.extended(known, new, math.inf)
-        assert (found is None) == (plain.point([*known, new], math.inf) is None)
-    assert len(asked) < 190
+        is_empty = plain.point([*known, new], math.inf) is None
+        if remembering.rules_out(set(known), new):
+            spared += 1
+            assert is_empty
+        else:
+            assert (remembering.extended(known, new, math.inf) is None) == is_empty
+    assert spared > 10
 
 
 def test_a_move_keeps_every_constraint_and_meets_its_target():
