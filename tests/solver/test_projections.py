@@ -85,6 +85,10 @@ def test_a_large_offset_along_the_weights(offset, n):
     assert_accurate(SIMPLEX, offset * w + rng.random(n), 1.0, w)
 
 
+def test_weights_that_vanish_one_by_one_in_a_sum():
+    assert_accurate(SIMPLEX, np.zeros(1024), 1.0, np.where(np.arange(1024), 1.05e-8, 1.0))
+
+
 @given(
     st.sampled_from([SIMPLEX, BALL]),
     st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=1, max_size=6),

@@ -28,6 +28,7 @@ State = tuple[float, float, float, float, float]
 UNBOUNDED: State = (-math.inf, math.inf, 0.0, 0.0, 0.0)
 
 _PAST_THE_CACHE = 200_000
+_FINE_BLOCK = 256  # which keeps a weighted projection within 1e-14 even with 128-bit vectors
 
 
 @kernel(reassociate=True, borrows=True)
@@ -64,8 +65,8 @@ def sums_outside(
     """The `Sums` of the first `count` terms."""
     W = S = (0.0, 0.0)
     M = 0.0
-    for start in range(0, count, BLOCK):
-        part = _block_sums(w, b, start, min(start + BLOCK, count), lo, hi, given_c, False)
+    for start in range(0, count, _FINE_BLOCK):
+        part = _block_sums(w, b, start, min(start + _FINE_BLOCK, count), lo, hi, given_c, False)
         W, S, M = add_compensated(W, part[0]), add_compensated(S, part[1]), M + part[2]
     return W[0] + W[1], S[0] + S[1], M
 
