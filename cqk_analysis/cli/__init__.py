@@ -11,6 +11,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from cqk_analysis import __version__
+from cqk_analysis.cli import interrupts
 from cqk_analysis.cli.bench import bench
 from cqk_analysis.cli.demo import demo
 from cqk_analysis.cli.generate import generate
@@ -60,7 +61,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run a command and exit. An error is one line on standard error."""
     os.environ.setdefault("MPLBACKEND", "agg")  # figures go to files, never to a window
     try:
-        status = app(arguments, prog_name="cqk", standalone_mode=False)
+        with interrupts.noted():
+            status = app(arguments, prog_name="cqk", standalone_mode=False)
     except CQKError as error:
         _fail(str(error), 2 if isinstance(error, InputError) else 1)
     except typer.TyperException as error:

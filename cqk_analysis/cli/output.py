@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
+from cqk_analysis.cli.interrupts import raise_if_pressed
 from cqk_analysis.parallel import Progress
 
 _SECONDS_BETWEEN_LOG_LINES = 5
@@ -34,6 +35,7 @@ def progress(description: str) -> Iterator[Progress]:
 
         def log(done: int, total: int) -> None:
             nonlocal last
+            raise_if_pressed()
             if time.monotonic() - last >= _SECONDS_BETWEEN_LOG_LINES:
                 last = time.monotonic()
                 print(f"{description}: {done:,} of {total:,}", file=sys.stderr, flush=True)
@@ -54,4 +56,9 @@ def progress(description: str) -> Iterator[Progress]:
         redirect_stdout=False,
     ) as bar:
         task = bar.add_task(description, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+        def draw(done: int, total: int) -> None:
+            raise_if_pressed()
+            bar.update(task, completed=done, total=total)
+
+        yield draw

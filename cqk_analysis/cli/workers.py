@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from multiprocessing.process import BaseProcess
 from typing import Any, TypeVar
 
+from cqk_analysis.cli import interrupts
 from cqk_analysis.errors import SolveError
 
 T = TypeVar("T")
@@ -43,41 +44,9 @@ def _terminate(workers: Iterable[BaseProcess]) -> None:
 
 class _Pool(ProcessPoolExecutor):
     def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
-        with _interrupts_put_off(), _interrupts_masked():  # workers start in here
+        # Workers start in here, and one that never gets its orders dies with a traceback.
+        with interrupts.put_off(), interrupts.masked():
             return super().submit(fn, *args, **kwargs)
-
-
-@contextmanager
-def _interrupts_put_off() -> Iterator[None]:
-    """Let a worker that has been started get its orders, or it would die with a traceback.
-
-    The mask cannot see to that: any other thread takes the signal, and Python then raises here.
-    """
-    handler = signal.getsignal(signal.SIGINT)
-    if not callable(handler) or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    caught: list[tuple[Any, ...]] = []
-    signal.signal(signal.SIGINT, lambda *arguments: caught.append(arguments))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, handler)
-        if caught:
-            handler(*caught[0])
-
-
-@contextmanager
-def _interrupts_masked() -> Iterator[None]:
-    """A worker inherits the mask, which covers it until its initializer has run."""
-    if not hasattr(signal, "pthread_sigmask"):  # Windows
-        yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _start_worker() -> None:
