@@ -3,9 +3,8 @@
 import io
 import math
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import IO, Any, BinaryIO
 
 import numpy as np
@@ -14,6 +13,7 @@ from numpy.lib import format as npy
 from cqk_analysis.errors import InputError
 from cqk_analysis.formats import limits
 from cqk_analysis.formats.columns import (
+    LABEL_NAMES,
     POSITIVE,
     Column,
     canonical,
@@ -41,7 +41,10 @@ def read_numpy(source: Input, reading: Reading) -> Dataset:
     """The arrays w and b, b alone, or p and q, with c or D if the file has one."""
     name = source.name
     with _undamaged(name):
-        arrays = _archive(source) if source.data.startswith(_ZIP_MAGIC) else _lone_array(source)
+        if source.data.startswith(_ZIP_MAGIC):
+            arrays = _archive(source, LABEL_NAMES if reading.labels else ())
+        else:
+            arrays = _lone_array(source)
     fields = {
         key: _scalar(array)
         for key, array in arrays.items()
@@ -52,10 +55,9 @@ def read_numpy(source: Input, reading: Reading) -> Dataset:
     vectors = {column: _vector(name, column, arrays[key]) for column, key in keys.items()}
     dataset = Dataset(name, vectors, stamp.right_side)
     for key, array in arrays.items():
-        if canonical(key) == "label" and reading.labels:
-            if array.size != (n := len(next(iter(vectors.values())))):
-                raise InputError(f"{name}: {key} has {array.size:,} entries for {n:,} elements")
-            return replace(dataset, labels=Labels("label", _texts(array)))
+        # A single name or id is the problem's own.
+        if reading.labels and canonical(key) in LABEL_NAMES and array.ndim:
+            return dataset.labelled(Labels(canonical(key), _texts(array)))
     return dataset
 
 
@@ -78,7 +80,7 @@ def _undamaged(name: str) -> Iterator[None]:
         raise InputError(f"{name} is a damaged NumPy file: {error}") from error
 
 
-def _archive(source: Input) -> dict[str, Vector]:
+def _archive(source: Input, labels: Collection[str]) -> dict[str, Vector]:
     with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
         members = {m.filename[:-4]: m for m in archive.infolist() if m.filename.endswith(".npy")}
         if not members:
@@ -89,9 +91,11 @@ def _archive(source: Input) -> dict[str, Vector]:
             )
         arrays = {}
         for key, member in members.items():
-            arrays[key] = np.empty(0)  # one that is not needed stays unread, and may hold anything
-            if canonical(key) in ("w", "b", "p", "q", "label", *_FIELDS):
+            arrays[key] = np.zeros(())  # one that is not needed stays unread, and may hold anything
+            if canonical(key) in ("w", "b", "p", "q", *labels, *_FIELDS):
                 with archive.open(member) as stream:
+                    if canonical(key) in labels and _header(stream)[1].hasobject:
+                        continue  # as pandas gives text: the numbers are sound without it
                     arrays[key] = _array(f"{source.name}: {key}", stream, member.file_size)
         return arrays
 
@@ -108,14 +112,20 @@ def _lone_array(source: Input) -> dict[str, Vector]:
 
 def _array(place: str, stream: IO[bytes], size: int) -> Vector:
     """Read an array, once its header has shown that it holds no objects and fits in `size`."""
-    is_first = npy.read_magic(stream) == (1, 0)
-    shape, _, dtype = (npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0)(stream)
+    shape, dtype = _header(stream)
     if dtype.hasobject:
         raise InputError(f"{place} holds Python objects, which are never unpickled: save numbers")
     if math.prod(shape) * max(dtype.itemsize, 1) > size:
         raise InputError(f"{place} declares the shape {shape}, more than its {size:,} bytes hold")
-    stream.seek(0)
     return npy.read_array(stream, allow_pickle=False)
+
+
+def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:
+    """An array's shape and type. The stream is left at its start."""
+    is_first = npy.read_magic(stream) == (1, 0)
+    shape, _, dtype = (npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0)(stream)
+    stream.seek(0)
+    return shape, dtype
 
 
 def _scalar(array: Vector) -> Any:

@@ -14,11 +14,13 @@ from cqk_analysis.rationals import MAX_DIGITS, MAX_EXPONENT, Rational, exact, to
 from cqk_analysis.vectors import Vector, object_vector
 
 POSITIVE = ("w", "p")
+LABEL_NAMES = ("label", "name", "id")
 
 _ALIASES = {
     **dict.fromkeys(("weight", "weights", "wt"), "w"),
     **dict.fromkeys(("bound", "bounds", "upper bound", "upper bounds"), "b"),
     "labels": "label",
+    "names": "name",
 }
 _DECORATION = re.compile(r"[(\[][^(\[]*[)\]]$|_i$")
 # What does not show, LaTeX and quotes, and a byte-order mark that went through Windows-1252.

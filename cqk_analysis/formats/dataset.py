@@ -1,6 +1,6 @@
 """What a data file holds, and the problem that it poses."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -73,6 +73,15 @@ class Dataset:
         """w, which is all ones where the file has b alone."""
         b = self.columns["b"]
         return self.columns["w"] if "w" in self.columns else np.ones(len(b), b.dtype)
+
+    def labelled(self, labels: Labels) -> "Dataset":
+        """The same data with a name for each element."""
+        found, n = len(labels.texts), len(next(iter(self.columns.values())))
+        if found != n:
+            raise InputError(
+                f"{self.name}: {labels.heading} has {found:,} entries for {n:,} elements"
+            )
+        return replace(self, labels=labels)
 
     def problem(self) -> Problem:
         """The problem (P) that the data poses."""

@@ -2,7 +2,6 @@
 
 import re
 from array import array
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,9 +9,10 @@ from cqk_analysis.errors import InputError
 from cqk_analysis.formats import limits
 from cqk_analysis.formats.columns import Column, is_sound, quoted, to_vectors
 from cqk_analysis.formats.dataset import Dataset, Labels, Reading
+from cqk_analysis.formats.detection import find_layout
 from cqk_analysis.formats.headerless import NAMES, headerless_columns, sensor_columns
 from cqk_analysis.formats.inputs import Input
-from cqk_analysis.formats.layout import Layout, find_layout
+from cqk_analysis.formats.layout import Layout
 from cqk_analysis.formats.numerals import in_plain_notation, is_numeral, readings
 from cqk_analysis.formats.rows import ONE_COLUMN, PADDING, SPACES, cells_of, read_rows
 from cqk_analysis.formats.stamps import Stamp
@@ -48,7 +48,7 @@ def read_delimited(text: Input, reading: Reading) -> Dataset:
         return dataset
     guessed = text.guessed and not all(map(str.isascii, names))
     labels = Labels(layout.headings[label_position] or "label", names, guessed)
-    return replace(dataset, labels=labels)
+    return dataset.labelled(labels)
 
 
 def _point_is_usual(layout: Layout) -> bool:

@@ -3,14 +3,20 @@
 import json
 import re
 from collections import Counter
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from cqk_analysis.errors import InputError
 from cqk_analysis.formats import limits
-from cqk_analysis.formats.columns import Column, canonical, quoted, require_data_names, to_vectors
+from cqk_analysis.formats.columns import (
+    LABEL_NAMES,
+    Column,
+    canonical,
+    quoted,
+    require_data_names,
+    to_vectors,
+)
 from cqk_analysis.formats.dataset import Dataset, Labels, Reading
 from cqk_analysis.formats.inputs import Input
 from cqk_analysis.formats.stamps import Stamp, problem_fields, written
@@ -21,7 +27,6 @@ from cqk_analysis.vectors import Vector
 _START = re.compile(rb'(?:\xef\xbb\xbf)?\s*+(?:\{\s*+["\'}/]|\[\s*+[-0-9"{\[\]])')
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
-_LABEL_KEYS = ("label", "name", "names", "id")
 
 
 def is_json(text: Input) -> bool:
@@ -91,18 +96,16 @@ def read_document(name: str, document: Any, reading: Reading) -> Dataset:
     columns = [listed(name, column, document[key]) for column, key in keys.items()]
     dataset = stamp.dataset(name, to_vectors(columns, stamp.exactly(reading.exact), stamp.floats))
     for key, values in document.items():
-        if reading.labels and canonical(key) in _LABEL_KEYS and isinstance(values, list):
+        if reading.labels and canonical(key) in LABEL_NAMES and isinstance(values, list):
             texts = listed(name, key, ["" if value is None else value for value in values]).texts
-            if len(texts) != (n := len(columns[0].texts)):
-                raise InputError(f"{name}: {key} has {len(texts):,} entries for {n:,} elements")
             texts = [text.encode(errors="replace").decode() for text in texts]  # JSON allows \ud800
-            return replace(dataset, labels=Labels(canonical(key), texts))
+            return dataset.labelled(Labels(canonical(key), texts))
     return dataset
 
 
 def _transposed(records: list[dict[str, Any]]) -> dict[str, list[Any]]:
     keys = dict.fromkeys(key for record in records for key in record)
-    wanted = (key for key in keys if canonical(key) in ("w", "b", "p", "q", *_LABEL_KEYS))
+    wanted = (key for key in keys if canonical(key) in ("w", "b", "p", "q", *LABEL_NAMES))
     return {key: [record.get(key) for record in records] for key in wanted}
 
 

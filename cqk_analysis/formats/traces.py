@@ -19,7 +19,7 @@ from cqk_analysis.rationals import Number
 from cqk_analysis.tracing import Event, EventLog, Trace
 
 _WHOLE = re.compile(r"([0-9]{1,18})(?:\.0*)?")
-_NOT_FINITE = {"nan": math.nan, "inf": math.inf, "-inf": -math.inf}
+_NOT_RATIONAL = {"nan": math.nan, "inf": math.inf, "-inf": -math.inf, "-0.0": -0.0}
 
 
 def trace_document(run: Trace) -> dict[str, Any]:
@@ -169,7 +169,7 @@ def _whole_numbers(column: Column, most: int) -> list[int]:
 
 def _numbers(column: Column, arithmetic: Arithmetic) -> list[Number]:
     """Thresholds in the run's arithmetic, with the values that only a float can take."""
-    special = {} if arithmetic.kind == "exact" else _NOT_FINITE
+    special = {} if arithmetic.kind == "exact" else _NOT_RATIONAL
     ordinary = ["0" if text in special else text for text in column.texts]
     values = rationals(Column(column.name, ordinary, column.place))
     pairs = zip(column.texts, values, strict=True)

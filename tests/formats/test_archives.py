@@ -89,3 +89,15 @@ def test_the_limit_on_size_applies_to_what_an_archive_expands_to(file, monkeypat
     monkeypatch.setattr(limits, "MAX_BYTES", 10_000)
     with pytest.raises(cqk.InputError, match="expands to"):
         cqk.load(file(archive(b=np.zeros(10_000))), D=1)
+
+
+@pytest.mark.parametrize("key", ["labels", "name", "ID"])
+def test_labels_go_by_the_names_that_they_have_in_a_table(cli, tmp_path, key):
+    np.savez(tmp_path / "p.npz", b=[1, 2], D=1, **{key: ["North", "East"]})
+    assert '"labels": ["North", "East"]' in cli("solve", tmp_path / "p.npz", "--json")[1]
+
+
+def test_labels_that_would_need_unpickling_are_left_out(cli, tmp_path):
+    np.savez(tmp_path / "p.npz", b=[1, 2], D=1, name=np.array(["North", "East"], object))
+    status, out, _ = cli("solve", tmp_path / "p.npz", "--json")
+    assert (status, '"x": [1.0, 1.0]' in out, "labels" in out) == (0, True, False)

@@ -120,3 +120,10 @@ def test_a_refused_save_leaves_the_old_file(tmp_path):
     with pytest.raises(cqk.InputError, match=r"must end in \.json, \.csv, \.tsv or \.npz"):
         cqk.save(corollary1(5), tmp_path / "p.xlsx")
     assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_threshold_of_minus_zero_keeps_its_sign(tmp_path):
+    run = cqk.trace(cqk.Problem([1.0], [-0.0], D=1.0), "median", "float64")
+    assert repr(float(run.thresholds[0])) == "-0.0"
+    cqk.save(run, tmp_path / "run.json")
+    assert repr(float(cqk.load(tmp_path / "run.json").thresholds[0])) == "-0.0"
