@@ -1,6 +1,6 @@
 """Pictures of Theorems 5, 7 and 8, and of the precision that their instances need."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sized
 from itertools import cycle
 from typing import Any
 
@@ -139,6 +139,8 @@ def _name_regimes(ax: Axes, grid: Any) -> None:
             ax.text(x, y, name, ha="center", va="center", fontsize="small", bbox=box)
 
 
-def _require_points(series: Iterable[Any]) -> None:
+def _require_points(series: Collection[Any]) -> None:
+    if not all(isinstance(points, Sized) for points in series):
+        raise InputError('give each series under its name, as in {"DTA": {10: 21, 20: 59}}')
     if not any(map(len, series)):
         raise InputError("there are no points to plot")

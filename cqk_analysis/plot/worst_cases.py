@@ -15,13 +15,13 @@ if TYPE_CHECKING:
     from cqk_analysis.adversary import WorstCase
 
 
-def worst_cases(results: "Iterable[WorstCase]", ax: Axes | None = None) -> Axes:
+def worst_cases(results: "WorstCase | Iterable[WorstCase]", ax: Axes | None = None) -> Axes:
     """Cost against n, with a line for each algorithm and n(n+1)/2 for scale.
 
     A filled mark is a proved maximum. A hollow one is the best found, and so a lower bound.
     """
     series: dict[str, list[WorstCase]] = {}
-    for result in results:
+    for result in results if isinstance(results, Iterable) else [results]:
         series.setdefault(result.label, []).append(result)
     if not series:
         raise InputError("there are no worst cases to plot")

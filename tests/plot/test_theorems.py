@@ -43,3 +43,8 @@ def test_nothing_to_draw_is_refused():
             draw({})
     with pytest.raises(cqk.InputError, match="two values"):
         cqk.plot.regimes({(3, 5): (10, 19)})
+
+
+def test_a_series_without_a_name_is_refused():
+    with pytest.raises(cqk.InputError, match="under its name"):
+        cqk.plot.precision({10: 21})

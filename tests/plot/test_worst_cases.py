@@ -20,3 +20,8 @@ def test_unproved_costs_are_hollow_and_labels_stay_text(tmp_path):
 def test_nothing_to_plot():
     with pytest.raises(cqk.InputError, match="no worst cases"):
         cqk.plot.worst_cases([])
+
+
+def test_one_result_needs_no_list():
+    ax = cqk.plot.worst_cases(cqk.adversary.worst_case("ndta", 3))
+    assert ax.lines[0].get_xydata().tolist() == [[3, 6]]
