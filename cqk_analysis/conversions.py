@@ -40,13 +40,13 @@ def to_projection(problem: Problem) -> WeightedProjection:
     """
     require_problem(problem)
     w, b = _alike(problem.w, problem.b)
-    return WeightedProjection(w * b, 1 / w, problem.D)
+    return WeightedProjection(w * b, _inverse(w), problem.D)
 
 
 def from_projection(y: Any, metric: Any, radius: Any) -> Problem:
     """The inverse of `to_projection`: z = y - x / metric."""
     metric, y = _checked("metric", metric, "y", y)
-    return Problem(1 / metric, metric * y, D=radius)
+    return Problem(_inverse(metric), metric * y, D=radius)
 
 
 def from_sensor(p: Any, q: Any) -> Problem:
@@ -58,8 +58,7 @@ def from_sensor(p: Any, q: Any) -> Problem:
     [mpq(1,2), mpq(1,4)]
     """
     p, q = _checked("p", p, "q", q)
-    with np.errstate(over="ignore"):
-        return Problem(1 / p / 2, -q, D=1)
+    return Problem(_inverse(p) / 2, -q, D=1)
 
 
 def from_allocation(w: Any, b: Any, c: Any) -> Problem:
@@ -82,6 +81,13 @@ def _checked(positive_name: str, positive: Any, name: str, other: Any) -> tuple[
     require_positive(positive, positive_name)
     require_finite(other, name)
     return _alike(positive, other)
+
+
+def _inverse(positive: Vector) -> Vector:
+    """1 / positive, exactly if a float would overflow."""
+    with np.errstate(over="ignore"):
+        inverse = 1 / positive
+    return 1 / object_vector(exact_list(positive)) if inverse.max() == np.inf else inverse
 
 
 def _alike(u: Vector, v: Vector) -> tuple[Vector, Vector]:

@@ -39,7 +39,7 @@ def exact(value: object, place: str = "the value") -> Rational:
         return mpq(value) if isinstance(value, float) else mpq(*value.as_integer_ratio())
     if isinstance(value, str | Decimal):
         return _parse(str(value), place)
-    if isinstance(value, numbers.Rational):
+    if isinstance(value, numbers.Rational) and not isinstance(value, np.timedelta64):
         return mpq(int(value.numerator), int(value.denominator))
     if hasattr(value, "_mpf_"):  # isinstance fails for the numbers of a private mpmath context
         return _from_mpmath(value, place)

@@ -95,6 +95,12 @@ def support(
     w, b, side = problem.w, problem.b, exact(problem.right_side)
     if problem.given == "c":  # D places tau more finely
         return support(Problem(w, b, D=exact_dot(w, b) - side), threads=threads)
+    if root:  # most often tau is on a bound, and the entries above that settle it
+        floor = equation.b.max(where=equation.b <= root.tau, initial=-np.inf).item()
+        if len(above := np.flatnonzero(equation.b > floor)):
+            tau = threshold_by_sorting(w[above], b[above], side)
+            if tau >= floor:
+                return above[b[above].astype(object) > tau]
     return np.flatnonzero(b.astype(object) > threshold_by_sorting(w, b, side))
 
 

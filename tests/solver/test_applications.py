@@ -98,3 +98,7 @@ def test_errors_are_in_the_users_terms(call, message):
 def test_conversions_are_inverse():
     problem = cqk.Problem([2, "1/3", 5], [1, -4, "7/2"], D=3)
     assert cqk.from_projection(*cqk.to_projection(problem)) == problem
+
+
+def test_a_cost_whose_inverse_overflows():
+    assert cqk.solve_sensor([1e-320, 1.0], [1.0, 0.0]).x.tolist() == [0.5, 0.5]

@@ -219,6 +219,7 @@ def test_a_bad_entry_is_found_by_every_method(n, value, weights):
         (lambda: SIMPLEX(3.0), "not a single number"),
         (lambda: SIMPLEX([[1, 2], [3]]), "rows of one length"),
         (lambda: SIMPLEX([1j, 2]), r"y\[0\] must be a real number"),
+        (lambda: SIMPLEX(np.array([1, 2], "m8[s]")), r"y\[0\] must be a real number"),
         (lambda: SIMPLEX([1, None]), r"y\[1\] must be a real number"),
         (lambda: SIMPLEX(np.ma.array([1, 2], mask=[0, 1])), r"y\[1\] is masked"),
         (lambda: SIMPLEX([1, 2], -1.0), "radius is -1"),
