@@ -1,6 +1,7 @@
 """Ctrl-C, which Python raises wherever it happens to be."""
 
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +12,8 @@ _pressed: list[int] = []
 @contextmanager
 def noted() -> Iterator[None]:
     """Remember Ctrl-C, because an import or a finaliser can swallow it, or raise something else."""
+    show = sys.unraisablehook
+    sys.unraisablehook = lambda lost: None if lost.exc_type is KeyboardInterrupt else show(lost)
     try:
         with _listening(_pressed, passing_on=True):
             yield
@@ -18,6 +21,7 @@ def noted() -> Iterator[None]:
         raise_if_pressed()
         raise
     finally:
+        sys.unraisablehook = show
         _pressed.clear()
 
 

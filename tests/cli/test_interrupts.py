@@ -1,9 +1,11 @@
 import signal
+import sys
 from contextlib import suppress
 
 import pytest
 
 import cqk_analysis as cqk
+from cqk_analysis.cli import interrupts
 
 
 @pytest.fixture(autouse=True)
@@ -29,3 +31,16 @@ def test_a_ctrl_c_that_a_library_mishandles_still_stops_the_command(cli, monkeyp
         status, _, err = cli("sweep", "corollary1", "-n", 4)
     assert (status, "interrupted" in err) == (130, True)
     assert cli("sweep", "corollary1", "-n", 4)[0] == 0
+
+
+def test_a_ctrl_c_in_a_finaliser_is_kept_and_not_printed(monkeypatch):
+    class Pressing:
+        def __del__(self):
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(sys, "unraisablehook", (printed := []).append)
+    with interrupts.noted():
+        Pressing()
+        with pytest.raises(KeyboardInterrupt):
+            interrupts.raise_if_pressed()
+    assert not printed
