@@ -44,12 +44,7 @@ class BuiltIn:
     @property
     def label(self) -> str:
         """Its name for people, with any option that is not the default."""
-        default, text = Options(), algorithm_named(self.name).label
-        if self.options.reset_rule != default.reset_rule:
-            text += f", {self.options.reset_rule} reset rule"
-        if self.options.removal_order != default.removal_order:
-            text += f", {self.options.removal_order} order"
-        return text
+        return algorithm_named(self.name).label + self.options.remark
 
     def call(self, w: Sequence[Rational], b: Sequence[Number], path: Path) -> Answer:
         """Run it on forms or on rationals."""

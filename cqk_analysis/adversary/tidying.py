@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from cqk_analysis.adversary.forms import Constraint, Point, scaled
 from cqk_analysis.adversary.moving import Surroundings
+from cqk_analysis.optimum import exact_threshold
 from cqk_analysis.problem import Problem
 from cqk_analysis.rationals import Rational
-from cqk_analysis.solver.rational import exact_threshold
 
 _MOST_SWEEPS = 8
 

@@ -31,6 +31,13 @@ class Options:
         require_choice("reset rule", self.reset_rule, RESET_RULES)
         require_choice("removal order", self.removal_order, REMOVAL_ORDERS)
 
+    @property
+    def remark(self) -> str:
+        """The choices that are not the default, to follow an algorithm's name."""
+        rule = "" if self.reset_rule == Options.reset_rule else f", {self.reset_rule} reset rule"
+        usual_order = self.removal_order == Options.removal_order
+        return rule if usual_order else f"{rule}, {self.removal_order} order"
+
 
 @dataclass(frozen=True)
 class Counts:

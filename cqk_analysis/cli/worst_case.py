@@ -132,7 +132,7 @@ def _refute(
     as_json: bool,
 ) -> None:
     from cqk_analysis.notation import abbreviate, lossless
-    from cqk_analysis.solver.rational import exact_threshold
+    from cqk_analysis.optimum import exact_threshold
 
     proved, problem = [], None
     for n in sizes:

@@ -4,6 +4,7 @@ import numpy as np
 
 from cqk_analysis.compiling import compiled
 from cqk_analysis.errors import InputError, require_choice
+from cqk_analysis.optimum import exact_threshold, threshold_by_sorting
 from cqk_analysis.problem import Problem, require_problem
 from cqk_analysis.rationals import exact
 from cqk_analysis.solver.default_method import equation_of, trusted_root
@@ -12,12 +13,7 @@ from cqk_analysis.solver.options import METHODS, starting_point
 from cqk_analysis.solver.outputs import deliver, require_out, room_for
 from cqk_analysis.solver.ramps import Ramps
 from cqk_analysis.solver.ramps.writing import write_capped
-from cqk_analysis.solver.rational import (
-    exact_threshold,
-    out_of_range,
-    rounded_threshold,
-    threshold_by_sorting,
-)
+from cqk_analysis.solver.rounding import out_of_range, rounded_threshold
 from cqk_analysis.solver.solution import Solution
 from cqk_analysis.solver.threads import over_pieces, thread_count
 from cqk_analysis.vectors import Vector, exact_dot

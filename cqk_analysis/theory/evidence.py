@@ -10,8 +10,8 @@ import numpy as np
 from cqk_analysis.algorithms import algorithm_named
 from cqk_analysis.algorithms.recorder import REMOVED
 from cqk_analysis.errors import InputError
+from cqk_analysis.optimum import exact_threshold
 from cqk_analysis.rationals import Rational, exact, is_finite
-from cqk_analysis.solver.rational import exact_threshold
 from cqk_analysis.theory.report import Hypothesis
 from cqk_analysis.theory.tolerance import Tolerance
 from cqk_analysis.tracing import Event, EventLog, Trace

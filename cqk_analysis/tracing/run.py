@@ -58,14 +58,8 @@ class Trace:
     @property
     def label(self) -> str:
         """Such as "NDTA in mp:256", with any option that is not the default."""
-        default, text = Options(), f"{ALGORITHMS[self.algorithm].label} in {self.arithmetic}"
-        if not self.logs_events:
-            return text
-        if self.reset_rule != default.reset_rule:
-            text += f", {self.reset_rule} reset rule"
-        if self.removal_order != default.removal_order:
-            text += f", {self.removal_order} order"
-        return text
+        remark = Options(self.reset_rule, self.removal_order).remark if self.logs_events else ""
+        return f"{ALGORITHMS[self.algorithm].label} in {self.arithmetic}{remark}"
 
     @cached_property
     def x(self) -> Vector:

@@ -11,7 +11,7 @@ from cqk_analysis.errors import InputError
 from cqk_analysis.notation import abbreviate
 from cqk_analysis.rationals import Number, Rational, exact, to_float
 from cqk_analysis.solver.numerics import ACCURACY
-from cqk_analysis.solver.rational import out_of_range
+from cqk_analysis.solver.rounding import out_of_range
 from cqk_analysis.solver.solution import Solution
 from cqk_analysis.vectors import Vector, exact_dot
 

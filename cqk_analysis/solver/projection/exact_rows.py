@@ -3,8 +3,9 @@
 import math
 
 from cqk_analysis.notation import abbreviate
+from cqk_analysis.optimum import threshold_by_sorting
 from cqk_analysis.rationals import exact, to_float
-from cqk_analysis.solver.rational import out_of_range, threshold_by_sorting
+from cqk_analysis.solver.rounding import out_of_range
 from cqk_analysis.vectors import Vector, object_vector
 
 _ACCURACY = exact(1e-14)

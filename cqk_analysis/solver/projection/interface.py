@@ -19,7 +19,7 @@ from cqk_analysis.solver.projection.arguments import (
 )
 from cqk_analysis.solver.projection.batch import LONGEST_SHORT_ROW, Batch
 from cqk_analysis.solver.projection.short_rows import project_short_rows
-from cqk_analysis.solver.rational import out_of_range
+from cqk_analysis.solver.rounding import out_of_range
 from cqk_analysis.vectors import Vector
 
 _LARGEST_FLOAT32 = float(np.finfo(np.float32).max)
