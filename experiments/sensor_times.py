@@ -6,7 +6,7 @@ import cqk_analysis as cqk
 from cqk_analysis.solver.options import METHODS
 from cqk_analysis.solver.timing import time_methods
 from experiments.harness import Case, Report, Row, Scale, comparison
-from experiments.harness.paper import select, sizes
+from experiments.harness.paper import distinct, select, sizes
 
 _SIZES = (10_000, 100_000, 1_000_000, 5_000_000, 10_000_000)
 _KINDS = {"A": "type A", "B": "type B", "partition": "partition class"}
@@ -18,7 +18,7 @@ def plan(scale: Scale) -> list[Case]:
         {"kind": kind, "n": n, "seed": seed, "rounds": scale.pick(reduced=3, full=10)}
         for n in sizes(scale, _SIZES)
         for kind in _KINDS
-        for seed in range(10)
+        for seed in range(scale.pick(reduced=3, full=10) if kind == "partition" else 10)
     ]
 
 
@@ -61,10 +61,12 @@ def draw(report: Report) -> None:
         )
         for kind, title in _KINDS.items()
     }
+    partitions = len(distinct(select(report.rows, kind="partition"), "seed"))
     report.table(
         [{"class": title, **line} for title, lines in tables.items() for line in lines],
-        f"Table 9: sensor placement, over {comparison.method_of_timing(report.rows)}. Types A and "
-        "B are stand-ins for the paper's instances. A failure is the paper's: 100 iterations, or "
+        f"Table 9: sensor placement, over {comparison.method_of_timing(report.rows)}. The "
+        f"partition class, which the paper does not use, has {partitions} instances a size. "
+        "Types A and B are stand-ins. A failure is the paper's: 100 iterations, or "
         "g(tau) off c by 1e-8 of c. `refused` counts the answers that `solve` rejects, and the "
         "error is the distance of sum(z) from 1. Instances are posed by D = 1; the columns marked "
         '"by c" come from posing them by c in float64, as the paper does.',
