@@ -2,7 +2,9 @@
 
 import csv
 import math
+import shutil
 from importlib import import_module
+from pathlib import Path
 
 import pytest
 
@@ -11,6 +13,8 @@ from experiments import corollary1_times, sensor_times
 from experiments.__main__ import main
 from experiments.harness import Report, Scale, comparison
 from experiments.harness.paper import exponential_with_support, published, select
+
+ROOT = Path(__file__).parents[2]
 
 
 def small(case):
@@ -41,6 +45,7 @@ def read(path):
 def folder(tmp_path_factory):
     out = tmp_path_factory.mktemp("figures")
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("cqk_analysis.solver.timing._LEAST_SAMPLE", 0)
         patch.setattr(corollary1_times, "_RUNS", 100)
         for name, keep in SMALLEST.items():
             script = import_module(f"experiments.{name}")
@@ -152,3 +157,17 @@ def test_the_published_figures_that_the_papers_prose_repeats():
 
 def test_an_instance_with_a_chosen_support():
     assert len(cqk.trace(exponential_with_support(200, 1, 37)).support) == 37
+
+
+def test_the_committed_tables_are_drawn_from_the_committed_results(tmp_path, monkeypatch):
+    monkeypatch.setattr(comparison, "comparison_figure", lambda *arguments: None)
+    monkeypatch.setattr(Report, "figure", lambda *arguments: None)
+    shutil.copytree(ROOT / "figures" / "raw", tmp_path / "raw")
+    assert main([*SMALLEST, "--committed", "--draw", "--out", str(tmp_path)]) == 0
+    for path in (*tmp_path.glob("*.md"), *tmp_path.glob("*.csv")):
+        assert path.read_bytes() == (ROOT / "figures" / path.name).read_bytes(), path.name
+
+
+def test_the_docs_quote_the_committed_ranking():
+    table = (ROOT / "figures" / "ranking.md").read_text(encoding="utf-8")
+    assert table in (ROOT / "docs" / "reproduction.md").read_text(encoding="utf-8")
