@@ -15,7 +15,9 @@ if TYPE_CHECKING:
     from cqk_analysis import adversary as adversary
     from cqk_analysis import formats as formats
     from cqk_analysis import instances as instances
+    from cqk_analysis import notation as notation
     from cqk_analysis import plot as plot
+    from cqk_analysis import solver as solver
     from cqk_analysis import theory as theory
     from cqk_analysis import tracing as tracing
     from cqk_analysis.conversions import from_allocation as from_allocation
@@ -45,7 +47,16 @@ if TYPE_CHECKING:
     from cqk_analysis.tracing import sweep as sweep
     from cqk_analysis.tracing import trace as trace
 
-_SUBPACKAGES = ("adversary", "formats", "instances", "plot", "theory", "tracing")
+_SUBPACKAGES = (
+    "adversary",
+    "formats",
+    "instances",
+    "notation",
+    "plot",
+    "solver",
+    "theory",
+    "tracing",
+)
 _HOMES = {
     "CQKError": "errors",
     "InputError": "errors",

@@ -3,7 +3,9 @@
 import numpy as np
 from gmpy2 import mpfr
 
-from cqk_analysis.rationals import Number, exact, is_finite
+from cqk_analysis.rationals import Number, exact, is_finite, log10
+
+__all__ = ["abbreviate", "log10", "lossless"]
 
 
 def abbreviate(value: Number, width: int = 16) -> str:

@@ -4,7 +4,7 @@ from math import log
 from statistics import fmean, linear_regression
 
 import cqk_analysis as cqk
-from cqk_analysis.solver.options import METHODS
+from cqk_analysis.solver import METHODS
 from experiments.harness import Case, Report, Row, Scale
 from experiments.harness.paper import distinct, label, published, select
 

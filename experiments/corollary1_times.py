@@ -3,7 +3,7 @@
 from statistics import median
 
 import cqk_analysis as cqk
-from cqk_analysis.solver.timing import time_compiled
+from cqk_analysis.solver import time_compiled
 from experiments.harness import Case, Report, Row, Scale
 from experiments.harness.paper import published, rounded
 

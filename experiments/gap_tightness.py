@@ -1,7 +1,7 @@
 """How tight Theorem 8 is: its bound on delta / L_b against the best that any instance can do."""
 
 import cqk_analysis as cqk
-from cqk_analysis.rationals import log10
+from cqk_analysis.notation import log10
 from experiments.harness import Case, Report, Row, Scale
 
 # In both schedules all but one element leave, so all n are in the first active set.

@@ -1,7 +1,7 @@
 """Table 6: |S| after each iteration of the five methods that keep an active set."""
 
 import cqk_analysis as cqk
-from cqk_analysis.plot.style import COLOURS, MARKERS, axes_or_new
+from cqk_analysis.plot import COLOURS, MARKERS, axes_or_new
 from experiments.harness import Case, Report, Row, Scale
 from experiments.harness.paper import exponential_with_support, label, published
 

@@ -2,7 +2,7 @@
 
 from statistics import fmean
 
-from cqk_analysis.solver.options import METHODS
+from cqk_analysis.solver import METHODS
 from experiments.harness import Case, Report, Row, Scale
 from experiments.harness.paper import label, published, select
 

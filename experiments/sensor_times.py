@@ -3,8 +3,7 @@
 import numpy as np
 
 import cqk_analysis as cqk
-from cqk_analysis.solver.options import METHODS
-from cqk_analysis.solver.timing import time_methods
+from cqk_analysis.solver import METHODS, time_methods
 from experiments.harness import Case, Report, Row, Scale, comparison
 from experiments.harness.paper import distinct, select, sizes
 

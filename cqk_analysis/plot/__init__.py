@@ -4,11 +4,15 @@ from cqk_analysis.plot.growth import growth
 from cqk_analysis.plot.operations import trace
 from cqk_analysis.plot.saving import save
 from cqk_analysis.plot.steps import step_counts
+from cqk_analysis.plot.style import COLOURS, MARKERS, axes_or_new
 from cqk_analysis.plot.theorems import gap_bounds, precision, regimes, reset_region
 from cqk_analysis.plot.viewer import viewer
 from cqk_analysis.plot.worst_cases import worst_cases
 
 __all__ = [
+    "COLOURS",
+    "MARKERS",
+    "axes_or_new",
     "gap_bounds",
     "growth",
     "precision",

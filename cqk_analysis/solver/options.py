@@ -1,11 +1,13 @@
 """The options that the solvers share."""
 
+from types import MappingProxyType
 from typing import Any
 
 from cqk_analysis.algorithms import ALGORITHMS
 from cqk_analysis.rationals import exact, to_float
 
-METHODS = ("auto", *ALGORITHMS)
+METHODS = MappingProxyType({"auto": "auto"} | {name: a.label for name, a in ALGORITHMS.items()})
+"""The name of each method of `solve`, and how it is written in a table."""
 
 
 def starting_point(warm_start: Any) -> float | None:

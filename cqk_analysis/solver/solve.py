@@ -96,7 +96,7 @@ def support(
         if len(above := np.flatnonzero(equation.b > floor)):
             tau = threshold_by_sorting(w[above], b[above], side)
             if tau >= floor:
-                return above[b[above].astype(object) > tau]
+                return np.compress(b[above].astype(object) > tau, above)
     return np.flatnonzero(b.astype(object) > threshold_by_sorting(w, b, side))
 
 

@@ -4,8 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import cqk_analysis as cqk
-from cqk_analysis.solver.options import METHODS
-from cqk_analysis.solver.timing import Timing, time_methods
+from cqk_analysis.solver import METHODS, Timing, time_methods
 from experiments.harness.paper import distinct, label, published, select, sizes, summary
 from experiments.harness.report import Report
 from experiments.harness.results import Case, Row
@@ -125,20 +124,20 @@ def comparison_figure(tables: dict[str, list[Row]], ours: str = "Measured") -> A
 def _panel(ax: Any, table: Sequence[Row], column: str, title: str) -> None:
     from matplotlib.ticker import LogLocator, NullFormatter
 
-    from cqk_analysis.plot.style import BLACK, COLOURS, MARKERS, axes_or_new
+    from cqk_analysis.plot import COLOURS, MARKERS, axes_or_new
 
     axes_or_new(ax).set(xscale="log", yscale="log", title=title)
     ax.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())
     ax.yaxis.set_major_formatter("{x:g}")
     ax.grid(color="0.92")
-    colours = [colour for colour in COLOURS if colour != BLACK]
+    colours = [colour for colour in COLOURS if colour != "#000000"]  # black is kept for "auto"
     for place, method in enumerate(METHODS, start=-1):
         rows = [row for row in select(table, method=label(method)) if row[column] is not None]
         if rows:
             ax.plot(
                 [row["n"] for row in rows],
                 [1e6 * row[column] / row["n"] for row in rows],
-                color=BLACK if method == "auto" else colours[place % len(colours)],
+                color="black" if method == "auto" else colours[place % len(colours)],
                 marker="." if method == "auto" else MARKERS[place],
                 ls="-" if place < len(colours) else "--",
                 lw={"dta": 4, "ndta": 1.8}.get(method, 1),  # NDTA often lies on top of DTA

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import cqk_analysis as cqk
-from cqk_analysis.algorithms import ALGORITHMS
+from cqk_analysis.solver import METHODS
 from experiments.harness.results import Case, Row
 from experiments.harness.scale import Scale
 
@@ -75,4 +75,4 @@ def rounded(value: float) -> float:
 
 def label(method: str) -> str:
     """The paper's name for a method."""
-    return ALGORITHMS[method].label if method in ALGORITHMS else method
+    return METHODS.get(method, method)

@@ -7,7 +7,7 @@ from typing import Any
 
 import cqk_analysis as cqk
 from cqk_analysis.atomic import write_text
-from cqk_analysis.formats.tables import format_table, write_table
+from cqk_analysis.formats import format_table, write_table
 from experiments.harness.results import Row
 
 
