@@ -103,9 +103,36 @@ def request_line(_: Any, array: Any, index: Any) -> Any:
     return types.none(array, types.int64), emit
 
 
-def _pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    return builder.gep(data, [arguments[1]])
+@_instruction
+def stream_line(_: Any, array: Any, index: Any, source: Any, start: Any) -> Any:
+    """Write 8 floats of `source` to a whole, aligned line of `array`, without reading it first."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        line = ir.VectorType(_DOUBLE, 8).as_pointer()
+        target, origin = (
+            builder.bitcast(_pointer(context, builder, signature, arguments, k), line)
+            for k in (0, 2)
+        )
+        store = builder.store(builder.load(origin, align=1), target, align=64)
+        store.set_metadata("nontemporal", builder.module.add_metadata([_WORD(1)]))
+
+    return types.none(array, types.int64, source, types.int64), emit
+
+
+@_instruction
+def finish_streaming(_: Any) -> Any:
+    """Make streamed lines visible to other threads."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, _arguments: Any) -> None:
+        builder.fence("seq_cst")
+
+    return types.none(), emit
+
+
+def _pointer(context: Any, builder: Any, signature: Any, arguments: Any, k: int = 0) -> Any:
+    """To the entry that arguments k and k + 1, an array and an index, name."""
+    data = context.make_array(signature.args[k])(context, builder, arguments[k]).data
+    return builder.gep(data, [arguments[k + 1]])
 
 
 def _load_64(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

@@ -12,11 +12,13 @@ from cqk_analysis.solver.named_methods import Answer, run_named
 from cqk_analysis.solver.options import METHODS, starting_point
 from cqk_analysis.solver.outputs import deliver, require_out, room_for
 from cqk_analysis.solver.ramps import Ramps
-from cqk_analysis.solver.ramps.writing import write_capped
+from cqk_analysis.solver.ramps.writing import stream_capped, write_capped
 from cqk_analysis.solver.rounding import out_of_range, rounded_threshold
 from cqk_analysis.solver.solution import Solution
 from cqk_analysis.solver.threads import over_pieces, thread_count
 from cqk_analysis.vectors import Vector, exact_dot
+
+_STREAMED = 1 << 21
 
 
 def solve(
@@ -56,8 +58,10 @@ def solve(
     b = equation.b
     if problem.b.dtype == object and b.min() == -np.inf:
         raise out_of_range(f"x[{b.argmin()}]")
+    # Fresh memory reaches the cache as it is cleared, so only a given `out` is worth streaming to.
+    write = compiled(stream_capped if out is not None and len(b) >= _STREAMED else write_capped)
     out = np.empty(problem.n) if out is None else out
-    x, write = room_for(out, b), compiled(write_capped)
+    x = room_for(out, b)
     over_pieces(lambda start, stop: write(b, tau, x, start, stop), problem.n, threads)
     return Solution(deliver(x, out), tau, iterations, residual)
 

@@ -198,3 +198,13 @@ def test_threads_work_after_a_fork():
     child.start()
     child.join(120)
     assert found.value == tau
+
+
+def test_a_large_out_is_written_whole_at_any_alignment():
+    problem = cqk.instances.uniform(2**21 + 13)
+    expected = cqk.solve(problem).x
+    for offset in range(1, 9):
+        room = np.full(problem.n + 10, -1.0)
+        cqk.solve(problem, out=room[offset : offset + problem.n])
+        assert np.array_equal(room[offset : offset + problem.n], expected)
+        assert room[offset - 1] == room[offset + problem.n] == -1

@@ -1,17 +1,19 @@
 """The equation as `bracketing` sees it, and its root."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from cqk_analysis.compiling import compiled
 from cqk_analysis.solver.bracketing import Knowledge, shrink
+from cqk_analysis.solver.gathering import first_room
 from cqk_analysis.solver.numerics import ACCURACY, SMALLEST_NORMAL, relative, total_of
-from cqk_analysis.solver.ramps.passes import UNBOUNDED, State, absorb, probe, sweep
+from cqk_analysis.solver.ramps.passes import UNBOUNDED, State, Sums, absorb, probe, sweep
 from cqk_analysis.solver.ramps.prediction import predict
 from cqk_analysis.solver.ramps.selection import root_of, settle
 from cqk_analysis.solver.ramps.shortcut import settle_at_first_try
-from cqk_analysis.solver.threads import over_pieces
+from cqk_analysis.solver.threads import PIECE, over_pieces
 from cqk_analysis.vectors import Vector, read_only
 
 _FEW = 400  # for which selection alone is quicker than sampling first
@@ -81,16 +83,23 @@ class Ramps(NamedTuple):
     def narrowed(self, lo: float, hi: float, threads: int) -> "Ramps":
         """The same equation on [lo, hi]."""
         w, b, given_c, target, absolute, state, ceilings = self
-        over = compiled(sweep)
-        pieces = over_pieces(
-            lambda i, j: over(w, b, i, j, lo, hi, given_c, absolute, ceilings), len(b), threads
-        )
+        # One allocation, which NumPy backs with huge pages: faults would cost a tenth of the solve.
+        room, parts = first_room(min(len(b), PIECE)), 1 + (len(b) - 1) // PIECE
+        all_w, all_b = np.empty((2, parts * room))
+
+        def sweep_piece(start: int, stop: int) -> tuple[Sums, Vector, Vector]:
+            own = slice(start // PIECE * room, (start // PIECE + 1) * room)
+            own_w, own_b = all_w[own if w is not None else slice(0)], all_b[own]
+            return compiled(sweep)(
+                w, b, start, stop, lo, hi, given_c, absolute, ceilings, own_w, own_b
+            )
+
+        pieces = over_pieces(sweep_piece, len(b), threads)
         sums, open_w, open_b = pieces[0]
         if len(pieces) > 1:
-            all_sums, all_w, all_b = zip(*pieces, strict=True)
-            W, S, M = total_of(all_sums)
-            sums = W, S, M
-            open_w, open_b = np.concatenate(all_w), np.concatenate(all_b)
+            every_sums, every_w, every_b = zip(*pieces, strict=True)
+            W, S, M = total_of(every_sums)
+            sums, open_w, open_b = (W, S, M), _joined(every_w, all_w), _joined(every_b, all_b)
         state = absorb(state, lo, hi, sums, given_c)
         weights = None if w is None else read_only(open_w)
         return Ramps(weights, read_only(open_b), given_c, target, False, state)
@@ -120,3 +129,14 @@ class Ramps(NamedTuple):
                 return settled, lost
             (w, b, _, _, absolute, state, _), lost = shrink(self, 4 * _FEW, 1)
         return compiled(settle)(w, b, state, given_c, target, absolute), lost
+
+
+def _joined(parts: Sequence[Vector], home: Vector) -> Vector:
+    """`parts` end to end: moved up within `home`, unless one has outgrown its share of that."""
+    if max(map(len, parts)) > len(home) // len(parts):
+        return np.concatenate(parts)
+    end = 0
+    for part in parts:
+        home[end : end + len(part)] = part
+        end += len(part)
+    return home[:end]

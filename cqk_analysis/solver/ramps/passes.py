@@ -7,14 +7,13 @@ import numpy as np
 from cqk_analysis.compiling import kernel
 from cqk_analysis.solver.gathering import (
     enlarged,
-    first_room,
     list_positions,
     prefetch,
     room_for_positions,
 )
 from cqk_analysis.solver.intrinsics import mask_between, only_if
 from cqk_analysis.solver.numerics import BLOCK, add_compensated, difference
-from cqk_analysis.solver.ramps.terms import copy_weight, room_like, value_at, weight_at
+from cqk_analysis.solver.ramps.terms import copy_weight, value_at, weight_at
 from cqk_analysis.vectors import Vector
 
 Sums = tuple[float, float, float]
@@ -112,13 +111,15 @@ def sweep(
     given_c: bool,
     absolute: bool,
     ceilings: Vector | None,
+    open_w: Vector,
+    open_b: Vector,
 ) -> tuple[Sums, Vector, Vector]:
     """One pass over b[first:last]: the sums outside (lo, hi), and the w and b inside it.
 
-    `ceilings` is given a bound on the largest value of each block.
+    Those go to `open_w` and `open_b` while they fit. `ceilings` is given a bound on the largest
+    value of each block.
     """
-    positions, room = room_for_positions(), first_room(last - first)
-    open_w, open_b = room_like(w, room), np.empty(room)
+    positions, room = room_for_positions(), len(open_b)
     W = S = (0.0, 0.0)
     M, count = 0.0, 0
     for start in range(first, last, BLOCK):

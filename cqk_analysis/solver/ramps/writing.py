@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from cqk_analysis.compiling import kernel
+from cqk_analysis.solver.intrinsics import finish_streaming, stream_line
 from cqk_analysis.solver.numerics import BLOCK
 from cqk_analysis.solver.ramps.terms import value_at, weight_at
 from cqk_analysis.vectors import Vector
@@ -15,6 +16,22 @@ def write_capped(b: Vector, tau: float, out: Vector, start: int, stop: int) -> N
     """out = min(b, tau)."""
     for i in range(np.uint64(start), np.uint64(stop)):
         out[i] = b[i] if b[i] < tau else tau
+
+
+@kernel()
+def stream_capped(b: Vector, tau: float, out: Vector, start: int, stop: int) -> None:
+    """`write_capped` for an `out` too large to stay in the cache: a third less memory traffic."""
+    first = min(start + (-int(np.int64(out.ctypes.data)) // 8 - start) % 8, stop)
+    last, lines = stop - (stop - first) % 64, np.empty(64)
+    write_capped(b, tau, out, start, first)
+    for i in range(first, last, 64):
+        for k in range(64):
+            value = b[np.uint64(i + k)]
+            lines[k] = value if value < tau else tau
+        for k in range(0, 64, 8):
+            stream_line(out, i + k, lines, k)
+    finish_streaming()
+    write_capped(b, tau, out, last, stop)
 
 
 @kernel(borrows=True)
