@@ -11,7 +11,7 @@ from cqk_analysis.notation import abbreviate
 from cqk_analysis.rationals import exact, to_float
 from cqk_analysis.vectors import Vector, fits_float64
 
-_MACHINE = (np.dtype(np.float64), np.dtype(np.float32))
+FLOAT64, FLOAT32 = _MACHINE = np.dtype(np.float64), np.dtype(np.float32)
 _SPECIAL = ("nan", "inf", "+inf", "-inf", "infinity", "-infinity")
 
 

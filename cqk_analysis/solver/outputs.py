@@ -5,17 +5,18 @@ from typing import Any
 import numpy as np
 
 from cqk_analysis.errors import InputError
+from cqk_analysis.solver.arrays import FLOAT64
 from cqk_analysis.vectors import Vector
 
 
-def require_out(out: Any, shape: tuple[int, ...], narrowest: type = np.float64) -> None:
+def require_out(out: Any, shape: tuple[int, ...], narrowest: np.dtype[Any] = FLOAT64) -> None:
     """Refuse an `out` that cannot hold a result of this shape without rounding it."""
     if not isinstance(out, np.ndarray):
         raise InputError(f"out must be a NumPy array, not {type(out).__name__}")
     if out.shape != shape:
         raise InputError(f"out has shape {out.shape}, but the result has shape {shape}")
-    if out.dtype != narrowest and out.dtype != np.float64:
-        raise InputError(f"out holds {out.dtype}, but the result is {np.dtype(narrowest)}")
+    if out.dtype != narrowest and out.dtype != FLOAT64:
+        raise InputError(f"out holds {out.dtype}, but the result is {narrowest}")
     if not out.flags.writeable:
         raise InputError("out is read-only")
 

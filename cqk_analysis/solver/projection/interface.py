@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from cqk_analysis.compiling import compiled
-from cqk_analysis.solver.arrays import first, place, real_array
+from cqk_analysis.solver.arrays import FLOAT32, FLOAT64, first, place, real_array
 from cqk_analysis.solver.outputs import deliver, require_out, room_for
 from cqk_analysis.solver.projection.arguments import (
     axis_last,
@@ -80,11 +80,11 @@ def _project(
     absolute: bool,
 ) -> Vector:
     y = real_array(y, "y")
-    shape, dtype = y.shape, np.float32 if y.dtype.char == "f" else np.float64
+    shape, dtype = y.shape, FLOAT64 if y.dtype.hasobject else y.dtype
     if out is not None:
         require_out(out, shape, dtype)
     if weights is None and axis == -1 and threads in (None, 1):
-        x = _one_short_row(y, radius, absolute, y.dtype if out is None else out.dtype)
+        x = _one_short_row(y, radius, absolute, dtype if out is None else out.dtype)
         if x is not None:
             return x if out is None else deliver(x, out)
     axis = checked_axis(axis, shape)
@@ -92,7 +92,7 @@ def _project(
     w = None if weights is None else checked_weights(weights, shape, axis)
     out = np.empty_like(y, dtype) if out is None else out
     rows, target = flat_rows(axis_last(y, axis)), axis_last(out, axis)
-    may_overflow = w is not None or (dtype is np.float32 and (radii > _LARGEST_FLOAT32).any())
+    may_overflow = w is not None or (dtype == FLOAT32 and (radii > _LARGEST_FLOAT32).any())
     # A lone row is read in full before it is written, so a refusal leaves it as it was.
     in_place = out is y and y.size == shape[axis] and not may_overflow
     room = room_for(target) if in_place else room_for(target, rows, w)

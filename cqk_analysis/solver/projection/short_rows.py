@@ -1,7 +1,8 @@
 """Unweighted rows that fit in the cache, by Newton's method on the distances below their maximum.
 
 Each step divides the excess times the number of active entries by at least 4. In float64 that
-allows some forty vectorised passes, and a handful is the rule.
+allows some forty vectorised passes, and a handful is the rule. If few entries lie within the
+radius of the maximum, the steps run on a copy of those alone.
 """
 
 import math
@@ -9,18 +10,19 @@ import math
 import numpy as np
 
 from cqk_analysis.compiling import kernel
-from cqk_analysis.solver.gathering import prefetch
+from cqk_analysis.solver.gathering import room_for_positions
 from cqk_analysis.solver.intrinsics import only_if
-from cqk_analysis.solver.numerics import Index, difference, float_of_rank, rank
+from cqk_analysis.solver.numerics import BLOCK, Index, difference, float_of_rank, rank
+from cqk_analysis.solver.ramps.passes import find_open
 from cqk_analysis.solver.ramps.terms import value_at
 from cqk_analysis.vectors import Vector
 
 SAFE_RADII = (1e-280, 1e280)
 """Between these, no sum of distances overflows and no step underflows."""
-_FETCHED_IN_A_STEP = 192
+_FEW = 256
 
 
-@kernel(borrows=True)
+@kernel()
 def project_short_rows(
     y: Vector, n: int, radii: Vector, absolute: bool, out: Vector, first: int, last: int
 ) -> int:
@@ -28,6 +30,7 @@ def project_short_rows(
 
     A row is left undone if it is not valid or its radius is not safe. One radius serves every row.
     """
+    positions, few = room_for_positions(), np.empty(_FEW)
     for row in range(first, last):
         start, stop = np.uint64(row * n), np.uint64(row * n + n)
         radius = radii[row if len(radii) > 1 else 0]
@@ -38,24 +41,56 @@ def project_short_rows(
             for i in range(start, stop):
                 out[i] = y[i]
             continue
-        depth, step, previous = radius, 0.0, n + 1.0
-        fetched = 0
-        while depth > 0:
-            for _ in range(min(n - fetched, _FETCHED_IN_A_STEP) // 64):  # while memory is idle
-                prefetch(y, row * n + n + fetched)
-                prefetch(out, row * n + fetched)
-                fetched += 64
-            mass, active = _mass_within(y, start, stop, absolute, top, depth)
-            step = (radius - mass) / active
-            if active >= previous:
-                break
-            depth, previous = depth + step, active
+        count = _gather_few(y, row * n, n, absolute, top, radius, positions, few) if n >= 64 else 0
+        if count:
+            depth, step = _newton(few, np.uint64(0), np.uint64(count), False, top, radius)
+        else:
+            depth, step = _newton(y, start, stop, absolute, top, radius)
         # The last step is added apart, so that its digits are not lost beside those of `depth`.
         for i in range(start, stop):
             height = (value_at(y, i, absolute) - top) + depth
             share = only_if(height + step, (height > 0) & (height + step > 0))
             out[i] = shrunk(y[i], share) if absolute else share
     return last
+
+
+@kernel(inline=True, borrows=True)
+def _newton(
+    y: Vector, start: Index, stop: Index, absolute: bool, top: float, radius: float
+) -> tuple[float, float]:
+    """How far the threshold lies below `top`, as a depth and a last, small step."""
+    depth, step, previous = radius, 0.0, math.inf
+    while depth > 0:
+        mass, active = _mass_within(y, start, stop, absolute, top, depth)
+        step = (radius - mass) / active
+        if active >= previous:
+            break
+        depth, previous = depth + step, active
+    return depth, step
+
+
+@kernel(borrows=True)
+def _gather_few(
+    y: Vector,
+    first: int,
+    n: int,
+    absolute: bool,
+    top: float,
+    radius: float,
+    positions: Vector,
+    few: Vector,
+) -> int:
+    """Copy the entries within `radius` of `top` to `few` and count them, or give 0 for too many."""
+    floor, count, start, length = np.nextafter(top - radius, -math.inf), 0, first, 64
+    while start < first + n:
+        stop = min(start + length, first + n)
+        found = find_open(None, y, start, stop, floor, math.inf, absolute, positions)
+        if count + found > min(len(few), (stop - first) // 2):
+            return 0
+        for k in range(found):
+            few[count + k] = value_at(y, positions[k], absolute)
+        count, start, length = count + found, stop, BLOCK  # a short first look spots a dense row
+    return count
 
 
 @kernel(inline=True)

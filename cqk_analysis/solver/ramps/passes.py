@@ -71,7 +71,7 @@ def sums_outside(
 
 
 @kernel(borrows=True)
-def _find_open(
+def find_open(
     w: Vector | None,
     b: Vector,
     start: int,
@@ -126,7 +126,7 @@ def sweep(
         stop = min(start + BLOCK, last)
         part = _block_sums(w, b, start, stop, lo, hi, given_c, absolute)
         W, S, M = add_compensated(W, part[0]), add_compensated(S, part[1]), M + part[2]
-        found = _find_open(w, b, start, stop, lo, hi, absolute, positions)
+        found = find_open(w, b, start, stop, lo, hi, absolute, positions)
         if count + found > room:
             room = min(4 * room, last - first)
             open_w, open_b = enlarged(open_w, count, room), enlarged(open_b, count, room)
