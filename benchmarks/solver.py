@@ -44,7 +44,9 @@ def methods() -> None:
         for power in (4, 5, 6, 7):
             p, x = family(10**power), np.zeros(10**power)
             others = {method: partial(cqk.solve, p, method, False, x) for method in ALGORITHMS}
-            time = medians({**others, **_ours(partial(cqk.solve, p, out=x))}, 3 if power > 5 else 9)
+            time = medians(
+                {**others, **_ours(partial(cqk.solve, p, out=x))}, 3 if power > 5 else 31
+            )
             best = min(others, key=time.__getitem__)
             _speedup(f"(P), {name}, n = 1e{power}: next best ({best}) / time", time, best, 1)
 
@@ -141,8 +143,9 @@ def _against_fastprox(y: Vector, radius: float, **others: Any) -> dict[str, floa
     theirs = partial(fastprox.project_simplex, y, radius, out=x)
     if not np.allclose(theirs(), cqk.project_simplex(y, radius), rtol=0, atol=1e-9):
         raise SystemExit("fastprox gives another answer")
+    rounds = 7 if y.size > 10**6 or others else 31
     work = {"fastprox": theirs, "fastprox alone": partial(theirs, threads=1), **others}
-    return medians({**work, **_ours(partial(cqk.project_simplex, y, radius, out=x))})
+    return medians({**work, **_ours(partial(cqk.project_simplex, y, radius, out=x))}, rounds)
 
 
 def _speedup(what: str, time: Mapping[str, float], rival: str, target: float) -> None:

@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple, Protocol, Self, TypeVar
 
 # After three misses the sample is trusted only to halve the bracket, and after ten not at all.
-_DEVIATIONS = (4.0, 8.0, 16.0, *[math.inf] * 7)
+_DEVIATIONS = (3.3, 8.0, 16.0, *[math.inf] * 7)
 _WARM_SHARE = 1 / 16
 
 
