@@ -11,7 +11,7 @@ import cqk_analysis as cqk
 for module in pkgutil.walk_packages(cqk.plot.__path__, "cqk_analysis.plot."):
     importlib.import_module(module.name)
 cqk.trace(cqk.instances.corollary1(4))._repr_html_()
-print([name for name in cqk.plot.__all__ if not inspect.isfunction(getattr(cqk.plot, name))])
+print([name for name in cqk.plot.__all__ if inspect.ismodule(getattr(cqk.plot, name))])
 """
 
 
