@@ -13,7 +13,7 @@ from the rows of others names them in a tuple `NEEDS`, and reads them with `repo
 One that only does that has an empty plan and no `measure`.
 
     scale        sizes                                 written to
-    (default)    reduced: some five minutes in all     figures/reduced/, which git ignores
+    (default)    reduced: a few minutes in all         figures/reduced/, which git ignores
     --committed  the paper's, with fewer repeats       figures/, which the docs quote
     --full       the paper's, with its repeat counts   figures/full/, which git ignores
 """

@@ -1,4 +1,4 @@
-"""The paper's sizes and published figures, and small helpers for setting ours beside them."""
+"""The paper's sizes and published figures, and ways of setting ours beside them."""
 
 import csv
 from collections.abc import Iterable

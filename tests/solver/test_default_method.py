@@ -144,7 +144,7 @@ def test_large_input_takes_few_passes_and_any_threads_agree(bounds):
 @pytest.mark.parametrize("shift", [0, 1e-3, 0.05, -0.05, 3, -1e9, 1e300])
 def test_a_warm_start_costs_at_most_one_more_pass(shift):
     for seed in range(4):
-        problem = cqk.instances.uniform(50_000, seed)
+        problem = cqk.instances.uniform(200_000, seed)
         cold = cqk.solve(problem)
         warm = cqk.solve(problem, warm_start=cold.tau + shift)
         assert warm.tau == pytest.approx(cold.tau, rel=1e-14)
@@ -208,3 +208,10 @@ def test_a_large_out_is_written_whole_at_any_alignment():
         cqk.solve(problem, out=room[offset : offset + problem.n])
         assert np.array_equal(room[offset : offset + problem.n], expected)
         assert room[offset - 1] == room[offset + problem.n] == -1
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_accuracy_past_the_cache(seed):
+    rng, n = np.random.default_rng(seed), 81_000
+    problem = hard_problem(rng, draw(WEIGHTS, rng, n), draw(BOUNDS, rng, n))
+    assert_accurate(problem, cqk.solve(problem))

@@ -244,3 +244,8 @@ def test_an_answer_outside_the_float_range_raises():
         SIMPLEX([1.0], 1e200, [1e-200])
     with pytest.raises(cqk.SolveError, match="1e-350 lies outside"):
         SIMPLEX([1.0], 1e-150, [1e200])
+
+
+@pytest.mark.parametrize(("project", "radius"), [(SIMPLEX, 1), (BALL, 30), (SIMPLEX, 1e4)])
+def test_a_long_row_that_skips_blocks_of_zeros(project, radius):
+    assert_accurate(project, np.random.default_rng(9).normal(size=81_000), radius)

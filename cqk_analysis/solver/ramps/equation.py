@@ -17,7 +17,7 @@ from cqk_analysis.solver.threads import PIECE, over_pieces
 from cqk_analysis.vectors import Vector, read_only
 
 _FEW = 400  # for which selection alone is quicker than sampling first
-_CACHED = 30_000  # for which the calls from Python would cost more than the passes
+_CACHED = 80_000  # for which the calls from Python would cost more than the passes
 
 
 class Root(NamedTuple):
@@ -107,8 +107,8 @@ class Ramps(NamedTuple):
     def root(self, threads: int = 1, warm_start: float | None = None) -> Root:
         """Solve, with O(n) work on any input."""
         inner, passes = shrink(self, _CACHED, threads, warm_start)
-        (state, lost), given_c, target = inner._settled(), self.given_c, self.target
-        passes += lost if inner is self else 0
+        (state, more), given_c, target = inner._settled(), self.given_c, self.target
+        passes += more if inner is self else 0
         pivot, drop = root_of(state, given_c, target)
         lo, hi, W, S, M = state
         tau = pivot - drop
@@ -121,14 +121,16 @@ class Ramps(NamedTuple):
         return Root(pivot, drop, W, relative(error, scale), scale, passes, is_clear)
 
     def _settled(self) -> tuple[State, int]:
-        """The state with every term settled, and the passes lost to a bracket that missed."""
-        (w, b, given_c, target, absolute, state, _), lost = self, 0
+        """The state with every term settled, and the passes that this took beyond one."""
+        (w, b, given_c, target, absolute, state, _), more = self, 0
         if _FEW < len(b) <= _CACHED:
-            held, settled = compiled(settle_at_first_try)(w, b, state, given_c, target, absolute)
+            shortcut = compiled(settle_at_first_try)
+            held, settled, more = shortcut(w, b, state, given_c, target, absolute)
             if held:
-                return settled, lost
-            (w, b, _, _, absolute, state, _), lost = shrink(self, 4 * _FEW, 1)
-        return compiled(settle)(w, b, state, given_c, target, absolute), lost
+                return settled, more
+            (w, b, _, _, absolute, state, _), tries = shrink(self, 4 * _FEW, 1)
+            more += tries
+        return compiled(settle)(w, b, state, given_c, target, absolute), more
 
 
 def _joined(parts: Sequence[Vector], home: Vector) -> Vector:
