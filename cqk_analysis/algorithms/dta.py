@@ -15,7 +15,7 @@ from cqk_analysis.compiling import kernel
 from cqk_analysis.rationals import Number
 
 
-@kernel(inline=True)
+@kernel(inline=True, borrows=True)
 def scan(
     w: Any, b: Any, D: Number, prior: bool, J: Any, S: Any, recorder: Recorder | None
 ) -> Scanned:

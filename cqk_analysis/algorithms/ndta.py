@@ -14,7 +14,7 @@ from cqk_analysis.compiling import kernel
 from cqk_analysis.rationals import Number
 
 
-@kernel(inline=True)
+@kernel(inline=True, borrows=True)
 def scan(w: Any, b: Any, D: Number, S: Any, recorder: Recorder | None) -> Scanned:
     """Steps 1 and 2."""
     S[0], size, W, tau = 0, 1, w[0], first_threshold(w, b, D)

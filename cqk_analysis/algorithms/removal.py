@@ -27,13 +27,13 @@ def overflowed(tau: Number, W: Number) -> bool:
     return False
 
 
-@kernel(inline=True)
+@kernel(inline=True, borrows=True)
 def first_threshold(w: Any, b: Any, D: Number) -> Number:
     """Step 1: the threshold of S = {0}."""
     return (w[0] * b[0] - D) / w[0]
 
 
-@kernel(inline=True)
+@kernel(inline=True, borrows=True)
 def remove(
     w: Any,
     b: Any,

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from numba.extending import intrinsic
-
 from cqk_analysis.algorithms.dta import scan as dta_scan
 from cqk_analysis.algorithms.interface import Data
 from cqk_analysis.algorithms.ndta import scan as ndta_scan
@@ -14,19 +12,7 @@ from cqk_analysis.compiling import compiled, kernel
 from cqk_analysis.rationals import Number
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def _borrowed(typing_context: Any, array: Any) -> Any:
-    """An argument without its reference count, whose upkeep costs several times a short run."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        view = context.make_array(array)(context, builder, arguments[0])
-        view.meminfo = view.meminfo.type(None)
-        return view._getvalue()
-
-    return array(array), generate
-
-
-@kernel()
+@kernel(borrows=True)  # counting references would cost several times a short run
 def _repeat(
     w: Any,
     b: Any,
@@ -39,8 +25,6 @@ def _repeat(
     x: Any,
     runs: int,
 ) -> None:
-    w, b, J, S = _borrowed(w), _borrowed(b), _borrowed(J), _borrowed(S)
-    sizes, taus = _borrowed(sizes), _borrowed(taus)
     for _run in range(runs):
         if resets:
             tau, W, size, _, _ = dta_scan(w, b, D, False, J, S, None)

@@ -42,6 +42,7 @@ def bench(
     as_json: options.AsJson = False,
 ) -> None:
     """Time methods against one another, and check each answer."""
+    from cqk_analysis.formats.stamps import BENCH, stamp
     from cqk_analysis.solver.options import METHODS
     from cqk_analysis.solver.timing import chosen_methods, time_methods
 
@@ -62,7 +63,7 @@ def bench(
             print(f"{source}: n = {problem.n:,}, median of {rounds:,}\n")
             _print_rows(rows)
     if as_json:
-        print_json({"format": "cqk-bench", "version": 1, "rounds": rounds, "results": results})
+        print_json({**stamp(BENCH), "rounds": rounds, "results": results})
     if any(row["failure"] for result in results for row in result["methods"]):
         raise Exit(1)
 

@@ -17,7 +17,17 @@ from cqk_analysis.vectors import Vector
 
 PROBLEM, TRACE, SOLUTION = "cqk-problem", "cqk-trace", "cqk-solution"
 REPORT, DERIVATIONS, TABLE, SWEEP = "cqk-report", "cqk-derivations", "cqk-table", "cqk-sweep"
-VERSIONS = {PROBLEM: 1, TRACE: 1, SOLUTION: 1, REPORT: 1, DERIVATIONS: 1, TABLE: 1, SWEEP: 1}
+BENCH = "cqk-bench"
+VERSIONS = {
+    PROBLEM: 1,
+    TRACE: 1,
+    SOLUTION: 1,
+    REPORT: 1,
+    DERIVATIONS: 1,
+    TABLE: 1,
+    SWEEP: 1,
+    BENCH: 1,
+}
 
 _FIRST_LINE = re.compile(r'"?# format=')
 _FIELD = re.compile(r'(?<= )(\w+)=((?:[^\s,;"]|,(?=[0-9]))*)')  # c=1,5 must not pass for 1

@@ -18,6 +18,11 @@ def equation_of(problem: Problem) -> Ramps:
     return Ramps(w, float_vector(problem.b), problem.given == "c", to_float(problem.right_side))
 
 
+def answer_is_zero(problem: Problem, equation: Ramps) -> bool:
+    """Whether c = 0 and b >= 0, so that x = 0."""
+    return bool(equation.given_c and not problem.right_side and equation.b.min() >= 0)
+
+
 def posed_by_cut(
     problem: Problem, equation: Ramps, tau: float, weight: float, scale: float, doubt: float
 ) -> Ramps | None:
@@ -46,7 +51,7 @@ def trusted_root(
         return None
     if problem.is_tight:
         return Root(float(equation.b.max()), 0.0, 0.0, 0.0, 0.0, 1)
-    if equation.given_c and not problem.right_side and equation.b.min() >= 0:
+    if answer_is_zero(problem, equation):
         return Root(0.0, 0.0, 0.0, 0.0, 0.0, 1)  # every term is 0, so none can show an underflow
     root = equation.root(threads, warm_start)
     if not _is_sound(root, problem.n):

@@ -7,7 +7,7 @@ from cqk_analysis.algorithms import ALGORITHMS, Data, Options
 from cqk_analysis.arithmetic import Arithmetic
 from cqk_analysis.errors import SolveError
 from cqk_analysis.problem import Problem
-from cqk_analysis.solver.default_method import posed_by_cut
+from cqk_analysis.solver.default_method import answer_is_zero, posed_by_cut
 from cqk_analysis.solver.numerics import is_accurate, relative
 from cqk_analysis.solver.ramps import Ramps
 
@@ -35,7 +35,7 @@ def run_named(problem: Problem, equation: Ramps, method: str, check: bool) -> An
             raise method_failed(method, outcome.breakdown or f"tau is {tau}")
         return Answer(tau, outcome.counts.passes, math.inf)
     excess, weight, scale = equation.probe(tau)
-    if equation.given_c and not problem.right_side and equation.b.min() >= 0:
+    if answer_is_zero(problem, equation):
         # The answer is x = 0, which has no size of its own to judge an error by.
         scale += weight * equation.b.min(where=equation.b > 0, initial=math.inf)
     answer = Answer(tau, outcome.counts.passes, relative(excess, scale))

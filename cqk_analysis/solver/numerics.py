@@ -55,7 +55,12 @@ def float_of_rank(position: int) -> float:
 @kernel(inline=True, borrows=True)
 def median_of_three(b: Vector, count: int) -> float:
     """A pivot for b[:count]."""
-    x, y, z = b[count // 4], b[count // 2], b[3 * count // 4]
+    return middle_of(b[count // 4], b[count // 2], b[3 * count // 4])
+
+
+@kernel(inline=True)
+def middle_of(x: float, y: float, z: float) -> float:
+    """The median."""
     return float(max(min(x, y), min(max(x, y), z)))
 
 

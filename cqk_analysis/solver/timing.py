@@ -10,6 +10,7 @@ from time import perf_counter
 import numpy as np
 
 from cqk_analysis.algorithms import ALGORITHMS, Data, Options
+from cqk_analysis.algorithms.repeating import repeater
 from cqk_analysis.arithmetic import Arithmetic
 from cqk_analysis.errors import InputError, SolveError, require_choice, require_integer
 from cqk_analysis.parallel import Progress
@@ -88,8 +89,6 @@ def time_compiled(problem: Problem, algorithm: str, runs: int = 1_000_000) -> fl
     This resolves problems of a few elements, on which a call costs far more than the algorithm.
     Each run writes x, and none allocates. Raises `SolveError` if the answer is wrong.
     """
-    from cqk_analysis.algorithms.repeating import repeater  # it loads numba
-
     require_choice("algorithm", algorithm, ("dta", "ndta"))
     runs = require_integer("runs", runs, 1, 10**10)
     problem = _in_float64(problem)

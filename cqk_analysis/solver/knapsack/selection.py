@@ -7,7 +7,7 @@ import numpy as np
 from cqk_analysis.compiling import kernel
 from cqk_analysis.solver.intrinsics import fma, only_if
 from cqk_analysis.solver.knapsack.passes import Terms, term_at
-from cqk_analysis.solver.numerics import BLOCK, add_compensated, halfway, stalls
+from cqk_analysis.solver.numerics import BLOCK, add_compensated, halfway, middle_of, stalls
 from cqk_analysis.vectors import Vector
 
 State = tuple[float, float, float, float]
@@ -108,7 +108,7 @@ def _pivot(table: Vector, count: int, lo: float, hi: float) -> float:
     x = _breakpoint(table, count // 4, lo, hi)
     y = _breakpoint(table, count // 2, lo, hi)
     z = _breakpoint(table, 3 * count // 4, lo, hi)
-    return max(min(x, y), min(max(x, y), z))
+    return middle_of(x, y, z)
 
 
 @kernel(inline=True, borrows=True)

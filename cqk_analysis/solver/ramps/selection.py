@@ -34,7 +34,7 @@ def select(w: Vector | None, b: Vector, state: State, given_c: bool, target: flo
         stalled = not stalled and stalls(kept, count)
         count = kept
         t = halfway(lo, hi) if stalled else median_of_three(b, count)
-        if math.isnan(t) or not lo < t < hi:
+        if not lo < t < hi:  # as for a NaN
             return lo, hi, math.nan, math.nan, math.nan
         if probe(w, b, count, state, given_c, target, t)[0] <= 0:
             hi = t
