@@ -15,9 +15,9 @@ from gmpy2 import mpq
 
 import cqk_analysis as cqk
 from benchmarks.harness import medians, report
-from cqk_analysis.adversary.forms import Constraint, Form
-from cqk_analysis.adversary.paths import Path
 from cqk_analysis.adversary.subjects import BuiltIn
+from cqk_analysis.adversary.symbolic.forms import Constraint, Form
+from cqk_analysis.adversary.symbolic.paths import Path
 from cqk_analysis.algorithms import Data, Options, algorithm_named
 
 PARTS = ("dta", "ndta", "unpruned-dta", "unpruned-ndta", "reach")

@@ -14,7 +14,7 @@ import numpy as np
 import cqk_analysis as cqk
 from benchmarks.harness import medians, peak_bytes, report
 from cqk_analysis.algorithms import ALGORITHMS
-from cqk_analysis.vectors import Vector
+from cqk_analysis.core.vectors import Vector
 
 _CLASSES = {"uniform": cqk.instances.uniform, "exponential": cqk.instances.exponential}
 

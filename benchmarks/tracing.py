@@ -7,7 +7,7 @@ import numpy as np
 
 import cqk_analysis as cqk
 from benchmarks.harness import medians, peak_bytes, report
-from cqk_analysis.vectors import Vector
+from cqk_analysis.core.vectors import Vector
 
 
 def plain_ndta(w: list[Fraction], b: list[Fraction], D: Fraction) -> Fraction:

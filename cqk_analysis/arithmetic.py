@@ -7,10 +7,10 @@ from typing import Any, Literal
 
 import numpy as np
 
+from cqk_analysis.core.rationals import Number, Rational, exact, is_finite, to_float
+from cqk_analysis.core.vectors import Vector, exact_list, float_vector
 from cqk_analysis.errors import InputError, require_integer
 from cqk_analysis.problem import Problem
-from cqk_analysis.rationals import Number, Rational, exact, is_finite, to_float
-from cqk_analysis.vectors import Vector, exact_list, float_vector
 
 MIN_BITS = 2
 MAX_BITS = 4_000_000

@@ -7,11 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cqk_analysis.errors import InputError
-from cqk_analysis.notation import abbreviate
-from cqk_analysis.problem import Problem, require_problem
-from cqk_analysis.rationals import Number, exact
-from cqk_analysis.vectors import (
+from cqk_analysis.core.rationals import Number, exact
+from cqk_analysis.core.vectors import (
     Vector,
     as_vector,
     exact_list,
@@ -22,6 +19,9 @@ from cqk_analysis.vectors import (
     require_one_length,
     require_positive,
 )
+from cqk_analysis.errors import InputError
+from cqk_analysis.notation import abbreviate
+from cqk_analysis.problem import Problem, require_problem
 
 
 class WeightedProjection(NamedTuple):

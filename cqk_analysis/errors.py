@@ -17,10 +17,18 @@ class SolveError(CQKError, ArithmeticError):
     """No right answer could be given; the message says what to try."""
 
 
+class CQKWarning(UserWarning):
+    """A result stands, but it comes with a caveat, or will be slow in coming."""
+
+
 def require_choice(what: str, value: object, choices: Collection[str]) -> None:
     """Refuse a `value` that is not one of `choices`."""
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f"unknown {what} {value!r}: choose from {', '.join(choices)}")
+        from difflib import get_close_matches
+
+        near = get_close_matches(value, choices, 1, 0.7) if isinstance(value, str) else []
+        hint = f" (did you mean {near[0]}?)" if near else ""
+        raise InputError(f"unknown {what} {value!r}: choose from {', '.join(choices)}{hint}")
 
 
 def require_integer(name: str, value: Any, least: int, most: int | None = None) -> int:

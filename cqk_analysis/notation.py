@@ -3,7 +3,7 @@
 import numpy as np
 from gmpy2 import mpfr
 
-from cqk_analysis.rationals import Number, exact, is_finite, log10
+from cqk_analysis.core.rationals import Number, exact, is_finite, log10
 
 __all__ = ["abbreviate", "log10", "lossless"]
 

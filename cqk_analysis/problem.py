@@ -7,10 +7,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from cqk_analysis.errors import InputError
-from cqk_analysis.notation import abbreviate
-from cqk_analysis.rationals import Number, Rational, exact, to_float
-from cqk_analysis.vectors import (
+from cqk_analysis.core.rationals import Number, Rational, exact, to_float
+from cqk_analysis.core.vectors import (
     Vector,
     as_vector,
     exact_dot,
@@ -20,6 +18,8 @@ from cqk_analysis.vectors import (
     require_one_length,
     require_positive,
 )
+from cqk_analysis.errors import InputError
+from cqk_analysis.notation import abbreviate
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 import pytest
 
 import cqk_analysis as cqk
-from cqk_analysis.atomic import replacing, write_text
+from cqk_analysis.runtime.atomic import replacing, write_text
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):

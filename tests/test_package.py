@@ -36,7 +36,7 @@ def test_every_public_name_exists():
 
 
 def test_compiled_code_is_cached_and_follows_edits_to_a_callee(tmp_path):
-    mark = "from cqk_analysis.compiling import compiled, kernel\n"
+    mark = "from cqk_analysis.runtime.compiling import compiled, kernel\n"
     (tmp_path / "caller.py").write_text(
         f"{mark}from callee import inner\n@kernel()\ndef outer(): return inner()\n"
         "print(compiled(outer)(), sum(compiled(outer).stats.cache_hits.values()))"
@@ -51,7 +51,7 @@ def test_compiled_code_is_cached_and_follows_edits_to_a_callee(tmp_path):
 def test_compiling_works_with_nowhere_to_cache(tmp_path):
     (tmp_path / "__pycache__").touch()  # a file, so that not even root can write below it
     (tmp_path / "script.py").write_text(
-        "from cqk_analysis.compiling import compiled, kernel\n"
+        "from cqk_analysis.runtime.compiling import compiled, kernel\n"
         "@kernel()\ndef seven(): return 7\nprint(compiled(seven)())"
     )
     blocked = dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(tmp_path / "__pycache__"))

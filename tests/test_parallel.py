@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import cqk_analysis as cqk
-from cqk_analysis.parallel import run_tasks
+from cqk_analysis.runtime.parallel import run_tasks
 
 
 def test_results_come_as_they_finish():

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cqk_analysis as cqk
-from cqk_analysis.vectors import exact_dot
+from cqk_analysis.core.vectors import exact_dot
 from tests.oracle import fraction
 
 

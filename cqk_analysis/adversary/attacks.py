@@ -4,13 +4,13 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
-from cqk_analysis.adversary.objective import WRONG, Objective
-from cqk_analysis.adversary.search import Search
+from cqk_analysis.adversary.search.objective import WRONG, Objective
+from cqk_analysis.adversary.search.scheduling import Search
 from cqk_analysis.adversary.subjects import Function, checked_weights, subject_of
-from cqk_analysis.adversary.watchdog import seconds_allowed
 from cqk_analysis.errors import SolveError
-from cqk_analysis.parallel import Progress
 from cqk_analysis.problem import Problem
+from cqk_analysis.runtime.parallel import Progress
+from cqk_analysis.runtime.watchdog import seconds_allowed
 
 
 @dataclass(frozen=True)

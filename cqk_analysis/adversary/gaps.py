@@ -6,10 +6,10 @@ from typing import Any
 
 from gmpy2 import mpq, sqrt
 
-from cqk_analysis.adversary.feasibility import Clause, Feasibility
-from cqk_analysis.adversary.forms import Constraint, Form, Point
-from cqk_analysis.adversary.moving import simplest_between
-from cqk_analysis.rationals import Rational, exact
+from cqk_analysis.adversary.search.nearby_points import simplest_between
+from cqk_analysis.adversary.symbolic.feasibility import Clause, Feasibility
+from cqk_analysis.adversary.symbolic.forms import Constraint, Form, Point
+from cqk_analysis.core.rationals import Rational, exact
 
 _TOLERANCE = mpq(101, 100)
 

@@ -8,18 +8,18 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from cqk_analysis.adversary.ceilings import ENTRY, REMOVAL, WITH_REMOVAL_PASSES
-from cqk_analysis.adversary.feasibility import Feasibility
-from cqk_analysis.adversary.forms import Constraint, Form, Point
 from cqk_analysis.adversary.gaps import Spacing
-from cqk_analysis.adversary.paths import Path
+from cqk_analysis.adversary.search.ceilings import ENTRY, REMOVAL, WITH_REMOVAL_PASSES
+from cqk_analysis.adversary.search.small_numbers import tidied
 from cqk_analysis.adversary.subjects import BuiltIn, checked_weights
-from cqk_analysis.adversary.tidying import tidied
-from cqk_analysis.adversary.watchdog import OutOfTime, Watchdog, require_time, seconds_allowed
+from cqk_analysis.adversary.symbolic.feasibility import Feasibility
+from cqk_analysis.adversary.symbolic.forms import Constraint, Form, Point
+from cqk_analysis.adversary.symbolic.paths import Path
 from cqk_analysis.algorithms import Options
+from cqk_analysis.core.rationals import Rational
 from cqk_analysis.errors import InputError, SolveError, require_integer
 from cqk_analysis.problem import Problem
-from cqk_analysis.rationals import Rational
+from cqk_analysis.runtime.watchdog import OutOfTime, Watchdog, require_time, seconds_allowed
 from cqk_analysis.tracing import trace
 
 _SCANS_COMPARED = 32

@@ -9,15 +9,15 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from cqk_analysis.adversary.ceilings import WITH_REMOVAL_PASSES
-from cqk_analysis.adversary.constants import Constant
-from cqk_analysis.adversary.loading import FileFunction
-from cqk_analysis.adversary.paths import Path
-from cqk_analysis.adversary.symbolic import Symbolic
+from cqk_analysis.adversary.search.ceilings import WITH_REMOVAL_PASSES
+from cqk_analysis.adversary.symbolic.constants import Constant
+from cqk_analysis.adversary.symbolic.numbers import Symbolic
+from cqk_analysis.adversary.symbolic.paths import Path
 from cqk_analysis.algorithms import Data, Options, algorithm_named
+from cqk_analysis.core.rationals import Number, Rational
+from cqk_analysis.core.vectors import as_vector, exact_list, require_positive
 from cqk_analysis.errors import InputError, require_integer
-from cqk_analysis.rationals import Number, Rational
-from cqk_analysis.vectors import as_vector, exact_list, require_positive
+from cqk_analysis.runtime.functions import NamedFunction
 
 MAX_SIZE = 200
 
@@ -64,12 +64,12 @@ class BuiltIn:
 class Written:
     """A user's function. It costs one for each comparison with a number computed from b."""
 
-    source: Function | FileFunction
+    source: Function | NamedFunction
 
     @property
     def function(self) -> Function:
         """The function itself."""
-        return self.source.function if isinstance(self.source, FileFunction) else self.source
+        return self.source.function if isinstance(self.source, NamedFunction) else self.source
 
     @property
     def label(self) -> str:
@@ -106,7 +106,7 @@ def subject_of(algorithm: str | Function, reset_rule: str, removal_order: str) -
         raise InputError(
             f"the algorithm must be a name or a function f(w, b, D), not {type(algorithm).__name__}"
         )
-    subject = Written(FileFunction.named(algorithm) if isinstance(algorithm, str) else algorithm)
+    subject = Written(NamedFunction.named(algorithm) if isinstance(algorithm, str) else algorithm)
     function = subject.function
     try:
         inspect.signature(function).bind("w", "b", "D")

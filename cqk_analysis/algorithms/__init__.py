@@ -1,18 +1,17 @@
 """The algorithms, each stated once for every arithmetic, and the table of their names."""
 
-from cqk_analysis.algorithms import (
-    dta,
+from cqk_analysis.algorithms import dta, ndta
+from cqk_analysis.algorithms.interface import Algorithm, Counts, Data, Options, Outcome
+from cqk_analysis.algorithms.rivals import (
     fpa2,
     heap,
     median,
-    ndta,
     newton,
     secant,
     sort,
     variable_fixing,
     wmva,
 )
-from cqk_analysis.algorithms.interface import Algorithm, Counts, Data, Options, Outcome
 from cqk_analysis.errors import require_choice
 
 ALGORITHMS = {

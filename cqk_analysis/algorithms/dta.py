@@ -11,8 +11,8 @@ from typing import Any
 from cqk_analysis.algorithms.interface import Data, Options, Outcome
 from cqk_analysis.algorithms.recorder import ADDED, RECALLED, RESET, Recorder, record
 from cqk_analysis.algorithms.removal import Scanned, first_threshold, overflowed, scan_then_remove
-from cqk_analysis.compiling import kernel
-from cqk_analysis.rationals import Number
+from cqk_analysis.core.rationals import Number
+from cqk_analysis.runtime.compiling import kernel
 
 
 @kernel(inline=True, borrows=True)

@@ -10,10 +10,10 @@ import numpy as np
 
 from cqk_analysis.algorithms.recorder import Recorder
 from cqk_analysis.arithmetic import Arithmetic
-from cqk_analysis.compiling import F, compiled, kernel
+from cqk_analysis.core.rationals import Number
 from cqk_analysis.errors import require_choice
 from cqk_analysis.problem import Problem
-from cqk_analysis.rationals import Number
+from cqk_analysis.runtime.compiling import F, compiled, kernel
 
 RESET_RULES = ("updated", "prior")
 REMOVAL_ORDERS = ("insertion", "reverse", "swap")

@@ -2,8 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from cqk_analysis.compiling import kernel
-from cqk_analysis.rationals import Number
+from cqk_analysis.core.rationals import Number
+from cqk_analysis.runtime.compiling import kernel
 
 # What happened, and in which step of the listing.
 ADDED, RESET, RECALLED, REMOVED = range(4)

@@ -6,8 +6,8 @@ from typing import Any
 
 from cqk_analysis.algorithms.interface import Counts, Data, Options, Outcome
 from cqk_analysis.algorithms.recorder import REMOVED, Recorder, record
-from cqk_analysis.compiling import kernel
-from cqk_analysis.rationals import Number, is_finite
+from cqk_analysis.core.rationals import Number, is_finite
+from cqk_analysis.runtime.compiling import kernel
 
 Scanned = tuple[Number, Number, int, int, int]
 """The state before the removal step: tau, W, |S|, and the additions and resets so far."""

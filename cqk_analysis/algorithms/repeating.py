@@ -8,8 +8,8 @@ from cqk_analysis.algorithms.dta import scan as dta_scan
 from cqk_analysis.algorithms.interface import Data
 from cqk_analysis.algorithms.ndta import scan as ndta_scan
 from cqk_analysis.algorithms.removal import remove
-from cqk_analysis.compiling import compiled, kernel
-from cqk_analysis.rationals import Number
+from cqk_analysis.core.rationals import Number
+from cqk_analysis.runtime.compiling import compiled, kernel
 
 
 @kernel(borrows=True)  # counting references would cost several times a short run

@@ -6,32 +6,22 @@ Commands import the library inside their bodies, so that `cqk --help` stays quic
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
+from pkgutil import iter_modules
 from typing import Annotated, NoReturn
 
 import typer
 
 from cqk_analysis import __version__
-from cqk_analysis.cli import interrupts
-from cqk_analysis.cli.bench import bench
-from cqk_analysis.cli.demo import demo
-from cqk_analysis.cli.generate import generate
-from cqk_analysis.cli.solve import solve
-from cqk_analysis.cli.sweep import sweep
-from cqk_analysis.cli.trace import trace
-from cqk_analysis.cli.verify import verify
-from cqk_analysis.cli.worst_case import worst_case
+from cqk_analysis.cli import commands, interrupts
 from cqk_analysis.errors import CQKError, InputError
 
-COMMANDS = (
-    demo,
-    trace,
-    verify,
-    solve,
-    generate,
-    sweep,
-    worst_case,
-    bench,
-)
+_ORDER = ("demo", "trace", "verify", "sweep", "worst_case", "separate", "audit", "solve", "project")
+_FOUND = {module.name for module in iter_modules(commands.__path__)}
+COMMANDS = [
+    getattr(import_module(f"{commands.__name__}.{name}"), name)
+    for name in (*filter(_FOUND.__contains__, _ORDER), *sorted(_FOUND.difference(_ORDER)))
+]
 
 app = typer.Typer(
     add_completion=False,

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from cqk_analysis.cli.interrupts import raise_if_pressed
-from cqk_analysis.parallel import Progress
+from cqk_analysis.runtime.parallel import Progress
 
 _SECONDS_BETWEEN_LOG_LINES = 5
 

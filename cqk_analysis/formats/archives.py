@@ -10,6 +10,7 @@ from typing import IO, Any, BinaryIO
 import numpy as np
 from numpy.lib import format as npy
 
+from cqk_analysis.core.vectors import Vector, as_vector, require_finite, require_positive
 from cqk_analysis.errors import InputError
 from cqk_analysis.formats import limits
 from cqk_analysis.formats.columns import (
@@ -22,11 +23,10 @@ from cqk_analysis.formats.columns import (
 )
 from cqk_analysis.formats.dataset import Dataset, Labels, Reading
 from cqk_analysis.formats.documents import entries
-from cqk_analysis.formats.headerless import NAMES
 from cqk_analysis.formats.inputs import Input
-from cqk_analysis.formats.stamps import Stamp, problem_fields
+from cqk_analysis.formats.saved.problem_header import Stamp, problem_fields
+from cqk_analysis.formats.text.headerless import NAMES
 from cqk_analysis.problem import Problem
-from cqk_analysis.vectors import Vector, as_vector, require_finite, require_positive
 
 _ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
 _FIELDS = ("format", "version", "c", "d")

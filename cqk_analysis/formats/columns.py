@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cqk_analysis.core.rationals import MAX_DIGITS, MAX_EXPONENT, Rational, exact, to_float
+from cqk_analysis.core.vectors import Vector, object_vector
 from cqk_analysis.errors import InputError
 from cqk_analysis.formats import limits
 from cqk_analysis.notation import abbreviate
-from cqk_analysis.rationals import MAX_DIGITS, MAX_EXPONENT, Rational, exact, to_float
-from cqk_analysis.vectors import Vector, object_vector
 
 POSITIVE = ("w", "p")
 LABEL_NAMES = ("label", "name", "id")

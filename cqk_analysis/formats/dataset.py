@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from cqk_analysis.conversions import from_sensor
+from cqk_analysis.core.rationals import Number, as_typed, to_float
+from cqk_analysis.core.vectors import Vector
 from cqk_analysis.errors import InputError
 from cqk_analysis.problem import Problem
-from cqk_analysis.rationals import Number, as_typed, to_float
-from cqk_analysis.vectors import Vector
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from cqk_analysis.core.vectors import Vector
 from cqk_analysis.errors import InputError
 from cqk_analysis.formats import limits
 from cqk_analysis.formats.columns import (
@@ -19,9 +20,9 @@ from cqk_analysis.formats.columns import (
 )
 from cqk_analysis.formats.dataset import Dataset, Labels, Reading
 from cqk_analysis.formats.inputs import Input
-from cqk_analysis.formats.stamps import Stamp, problem_fields, written
+from cqk_analysis.formats.saved.problem_header import Stamp, problem_fields
+from cqk_analysis.formats.saved.versions import written
 from cqk_analysis.problem import Problem
-from cqk_analysis.vectors import Vector
 
 # An object, or a list of numbers or objects; not a title such as "[draft]".
 _START = re.compile(rb'(?:\xef\xbb\xbf)?\s*+(?:\{\s*+["\'}/]|\[\s*+[-0-9"{\[\]])')

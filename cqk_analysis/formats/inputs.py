@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
-from cqk_analysis.atomic import PathLike
 from cqk_analysis.errors import InputError
 from cqk_analysis.formats import limits
+from cqk_analysis.runtime.atomic import PathLike
 
 _BLOCK = 1 << 24
 _SNIFFED = 4096

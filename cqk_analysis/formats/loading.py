@@ -4,17 +4,17 @@ import warnings
 from dataclasses import replace
 from typing import Any
 
-from cqk_analysis.atomic import PathLike
+from cqk_analysis.core.rationals import as_typed
 from cqk_analysis.errors import InputError
 from cqk_analysis.formats import documents, limits
 from cqk_analysis.formats.archives import is_numpy, read_numpy
 from cqk_analysis.formats.dataset import Dataset, Reading
-from cqk_analysis.formats.delimited import read_delimited
 from cqk_analysis.formats.inputs import Input
-from cqk_analysis.formats.stamps import TRACE
-from cqk_analysis.formats.traces import read_trace
+from cqk_analysis.formats.saved.traces import read_trace
+from cqk_analysis.formats.saved.versions import TRACE
+from cqk_analysis.formats.text.delimited import read_delimited
 from cqk_analysis.problem import Problem
-from cqk_analysis.rationals import as_typed
+from cqk_analysis.runtime.atomic import PathLike
 from cqk_analysis.tracing import Trace
 
 

@@ -3,14 +3,14 @@
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from cqk_analysis.atomic import PathLike, replacing, write_text
 from cqk_analysis.errors import InputError
 from cqk_analysis.formats.archives import write_archive
 from cqk_analysis.formats.documents import dumps, entries, problem_document
-from cqk_analysis.formats.stamps import first_line
+from cqk_analysis.formats.saved.problem_header import first_line
+from cqk_analysis.formats.saved.traces import trace_document, trace_rows
 from cqk_analysis.formats.tables import write_table
-from cqk_analysis.formats.traces import trace_document, trace_rows
 from cqk_analysis.problem import Problem, require_problem
+from cqk_analysis.runtime.atomic import PathLike, replacing, write_text
 from cqk_analysis.tracing import Trace
 
 SUFFIXES = {

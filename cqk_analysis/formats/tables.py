@@ -10,11 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from cqk_analysis.atomic import PathLike, write_text
 from cqk_analysis.errors import InputError, require_choice
 from cqk_analysis.formats.latex import escaped
-from cqk_analysis.formats.stamps import TABLE, stamp
+from cqk_analysis.formats.saved.versions import TABLE, stamp
 from cqk_analysis.notation import abbreviate, lossless
+from cqk_analysis.runtime.atomic import PathLike, write_text
 
 Row = Mapping[str, object]
 Cells = list[list[object]]

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cqk_analysis.conversions import from_sensor
+from cqk_analysis.core.vectors import Vector
 from cqk_analysis.errors import require_choice, require_integer
 from cqk_analysis.instances.random_classes import seeded
 from cqk_analysis.problem import Problem
-from cqk_analysis.vectors import Vector
 
 
 class SensorCosts(NamedTuple):

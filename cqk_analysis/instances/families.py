@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from cqk_analysis.algorithms import Counts
+from cqk_analysis.core.rationals import exact
 from cqk_analysis.errors import InputError, require_choice
 from cqk_analysis.instances import applied_classes, maxima, random_classes, separations
 from cqk_analysis.problem import Problem
-from cqk_analysis.rationals import exact
 
 
 @dataclass(frozen=True)

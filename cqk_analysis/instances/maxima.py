@@ -1,15 +1,15 @@
 """Families past the paper's: the true worst cases, and a quadratic one on small whole numbers.
 
-The counts are those of the default options. docs/families.md has the proofs.
+The counts are those of the default options. docs/beyond-the-paper.md has the proofs.
 """
 
 from gmpy2 import mpq, mpz
 
 from cqk_analysis.algorithms import Counts
+from cqk_analysis.core.rationals import Rational
 from cqk_analysis.errors import require_choice, require_integer
 from cqk_analysis.instances.separations import corollary1_counts
 from cqk_analysis.problem import Problem
-from cqk_analysis.rationals import Rational
 
 # An instance takes about n**2 log n bits, so this limit keeps it to some hundred megabytes.
 MAX_SIZE = 10_000

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from cqk_analysis.core.rationals import exact, to_float
+from cqk_analysis.core.vectors import Vector
 from cqk_analysis.errors import InputError, require_integer
 from cqk_analysis.problem import Problem
-from cqk_analysis.rationals import exact, to_float
-from cqk_analysis.vectors import Vector
 
 MAX_RANDOM = 200_000_000
 

@@ -9,10 +9,10 @@ from typing import Any
 from gmpy2 import mpq, mpz
 
 from cqk_analysis.algorithms import Counts
+from cqk_analysis.core.rationals import Rational, as_typed
 from cqk_analysis.errors import InputError, require_choice, require_integer
 from cqk_analysis.notation import abbreviate
 from cqk_analysis.problem import Problem
-from cqk_analysis.rationals import Rational, as_typed
 
 # An instance takes about n**2 log n bits, so these limits keep it to some hundred megabytes.
 MAX_COROLLARY1 = 10_000

@@ -9,10 +9,10 @@ from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 
 from cqk_analysis.algorithms.recorder import ADDED, RECALLED, REMOVED, RESET
+from cqk_analysis.core.rationals import Number, exact, is_finite, log10
+from cqk_analysis.core.vectors import Vector
 from cqk_analysis.plot.style import BLACK, BLUE, GREEN, GREY, VERMILION, axes_or_new
-from cqk_analysis.rationals import Number, exact, is_finite, log10
 from cqk_analysis.tracing import Trace
-from cqk_analysis.vectors import Vector
 
 _MARKS = {
     ADDED: ("addition", "^", BLUE),

@@ -7,8 +7,8 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cqk_analysis.atomic import PathLike, replacing
 from cqk_analysis.errors import InputError
+from cqk_analysis.runtime.atomic import PathLike, replacing
 
 _UNDATED: dict[str, dict[str, Any]] = {
     "png": {},

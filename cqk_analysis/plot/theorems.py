@@ -10,9 +10,9 @@ from matplotlib.colors import LogNorm
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from cqk_analysis.arithmetic import Arithmetic
+from cqk_analysis.core.rationals import as_typed, exact, log10
 from cqk_analysis.errors import InputError
 from cqk_analysis.plot.style import BLACK, COLOURS, GREY, MARKERS, SKY, axes_or_new, literal
-from cqk_analysis.rationals import as_typed, exact, log10
 from cqk_analysis.theory import reset_constants
 
 

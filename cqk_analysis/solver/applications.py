@@ -5,22 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from cqk_analysis.compiling import compiled
 from cqk_analysis.conversions import from_allocation, from_sensor
+from cqk_analysis.core.rationals import to_float
+from cqk_analysis.core.threshold import exact_threshold
+from cqk_analysis.core.vectors import Vector, float_vector
 from cqk_analysis.errors import require_choice
-from cqk_analysis.optimum import exact_threshold
 from cqk_analysis.problem import Problem
-from cqk_analysis.rationals import to_float
-from cqk_analysis.solver.arrays import real_array, rounded
+from cqk_analysis.runtime.compiling import compiled
 from cqk_analysis.solver.default_method import equation_of, trusted_root
 from cqk_analysis.solver.named_methods import method_failed, run_named
+from cqk_analysis.solver.one_sided import Ramps
+from cqk_analysis.solver.one_sided.writing import write_surplus
 from cqk_analysis.solver.options import METHODS
-from cqk_analysis.solver.ramps import Ramps
-from cqk_analysis.solver.ramps.writing import write_surplus
+from cqk_analysis.solver.shared.arrays import real_array, rounded
+from cqk_analysis.solver.shared.threads import thread_count
 from cqk_analysis.solver.solution import Optimum
 from cqk_analysis.solver.solve import solve
-from cqk_analysis.solver.threads import thread_count
-from cqk_analysis.vectors import Vector, float_vector
 
 _SUM_TOLERANCE = 1e-12
 

@@ -2,11 +2,11 @@
 
 import math
 
+from cqk_analysis.core.rationals import to_float
+from cqk_analysis.core.vectors import fits_float64, float_vector
 from cqk_analysis.problem import Problem
-from cqk_analysis.rationals import to_float
-from cqk_analysis.solver.numerics import ACCURACY, SMALLEST_NORMAL, is_accurate
-from cqk_analysis.solver.ramps import Ramps, Root
-from cqk_analysis.vectors import fits_float64, float_vector
+from cqk_analysis.solver.one_sided import Ramps, Root
+from cqk_analysis.solver.shared.numerics import ACCURACY, SMALLEST_NORMAL, is_accurate
 
 _WORST_CONDITION = 1e6
 _FEW_EXACT = 1000  # exact data this short is solved exactly, whether or not floats could hold it

@@ -8,8 +8,8 @@ from cqk_analysis.arithmetic import Arithmetic
 from cqk_analysis.errors import SolveError
 from cqk_analysis.problem import Problem
 from cqk_analysis.solver.default_method import answer_is_zero, posed_by_cut
-from cqk_analysis.solver.numerics import is_accurate, relative
-from cqk_analysis.solver.ramps import Ramps
+from cqk_analysis.solver.one_sided import Ramps
+from cqk_analysis.solver.shared.numerics import is_accurate, relative
 
 TOLERANCE = 1e-9
 """The relative residual above which a named method has failed."""

@@ -4,7 +4,7 @@ from types import MappingProxyType
 from typing import Any
 
 from cqk_analysis.algorithms import ALGORITHMS
-from cqk_analysis.rationals import exact, to_float
+from cqk_analysis.core.rationals import exact, to_float
 
 METHODS = MappingProxyType({"auto": "auto"} | {name: a.label for name, a in ALGORITHMS.items()})
 """The name of each method of `solve`, and how it is written in a table."""

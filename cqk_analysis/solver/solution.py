@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from cqk_analysis.vectors import Vector
+from cqk_analysis.core.vectors import Vector
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from cqk_analysis.compiling import compiled
+from cqk_analysis.core.rationals import exact
+from cqk_analysis.core.threshold import exact_threshold, threshold_by_sorting
+from cqk_analysis.core.vectors import Vector, exact_dot
 from cqk_analysis.errors import InputError, require_choice
-from cqk_analysis.optimum import exact_threshold, threshold_by_sorting
 from cqk_analysis.problem import Problem, require_problem
-from cqk_analysis.rationals import exact
+from cqk_analysis.runtime.compiling import compiled
 from cqk_analysis.solver.default_method import equation_of, trusted_root
 from cqk_analysis.solver.named_methods import Answer, run_named
+from cqk_analysis.solver.one_sided import Ramps
+from cqk_analysis.solver.one_sided.writing import stream_capped, write_capped
 from cqk_analysis.solver.options import METHODS, starting_point
-from cqk_analysis.solver.outputs import deliver, require_out, room_for
-from cqk_analysis.solver.ramps import Ramps
-from cqk_analysis.solver.ramps.writing import stream_capped, write_capped
-from cqk_analysis.solver.rounding import out_of_range, rounded_threshold
+from cqk_analysis.solver.shared.outputs import deliver, require_out, room_for
+from cqk_analysis.solver.shared.rounding import out_of_range, rounded_threshold
+from cqk_analysis.solver.shared.threads import over_pieces, thread_count
 from cqk_analysis.solver.solution import Solution
-from cqk_analysis.solver.threads import over_pieces, thread_count
-from cqk_analysis.vectors import Vector, exact_dot
 
 _STREAMED = 1 << 21
 

@@ -12,12 +12,12 @@ import numpy as np
 from cqk_analysis.algorithms import ALGORITHMS, Data, Options
 from cqk_analysis.algorithms.repeating import repeater
 from cqk_analysis.arithmetic import Arithmetic
+from cqk_analysis.core.vectors import Vector
 from cqk_analysis.errors import InputError, SolveError, require_choice, require_integer
-from cqk_analysis.parallel import Progress
 from cqk_analysis.problem import Problem, require_problem
+from cqk_analysis.runtime.parallel import Progress
 from cqk_analysis.solver.options import METHODS
 from cqk_analysis.solver.solve import solve
-from cqk_analysis.vectors import Vector
 
 MAX_ROUNDS = 100_000
 

@@ -9,12 +9,12 @@ from functools import partial
 import numpy as np
 
 from cqk_analysis.conversions import from_sensor, to_projection
+from cqk_analysis.core.rationals import Rational
+from cqk_analysis.core.vectors import Vector
 from cqk_analysis.notation import abbreviate
 from cqk_analysis.problem import Problem
-from cqk_analysis.rationals import Rational
 from cqk_analysis.theory.evidence import Evidence
 from cqk_analysis.theory.report import Check, Comparison, Hypothesis, no_exceptions
-from cqk_analysis.vectors import Vector
 
 _RADIUS = "projection: sum(z) = a"
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from cqk_analysis.algorithms import algorithm_named
 from cqk_analysis.algorithms.recorder import REMOVED
+from cqk_analysis.core.rationals import Rational, exact, is_finite
+from cqk_analysis.core.threshold import exact_threshold
+from cqk_analysis.core.vectors import Vector, exact_list, object_vector
 from cqk_analysis.errors import InputError
-from cqk_analysis.optimum import exact_threshold
-from cqk_analysis.rationals import Rational, exact, is_finite
 from cqk_analysis.theory.report import Hypothesis
 from cqk_analysis.theory.tolerance import Tolerance
 from cqk_analysis.tracing import Event, EventLog, Trace
-from cqk_analysis.vectors import Vector, exact_list, object_vector
 
 
 class Evidence:

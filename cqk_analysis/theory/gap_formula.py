@@ -8,9 +8,9 @@ import numpy as np
 from gmpy2 import mpq, mpz
 
 from cqk_analysis.arithmetic import Arithmetic
+from cqk_analysis.core.rationals import Rational, as_typed, exact, log10
 from cqk_analysis.errors import InputError, require_integer
 from cqk_analysis.notation import abbreviate
-from cqk_analysis.rationals import Rational, as_typed, exact, log10
 
 MAX_ELEMENTS = 10**10
 MAX_PASSES = 100_000

@@ -8,11 +8,11 @@ from itertools import accumulate, islice, pairwise, takewhile
 import numpy as np
 
 from cqk_analysis.algorithms.recorder import REMOVED
-from cqk_analysis.rationals import Rational
+from cqk_analysis.core.rationals import Rational
+from cqk_analysis.core.vectors import Vector, exact_list
 from cqk_analysis.theory.evidence import Evidence, extremes
 from cqk_analysis.theory.gap_formula import LOG_ERROR, gap_bound, log_bounds
 from cqk_analysis.theory.report import Check, Comparison, Hypothesis, tightest, until_unmet
-from cqk_analysis.vectors import Vector, exact_list
 
 
 @dataclass(frozen=True)

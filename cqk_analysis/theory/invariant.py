@@ -7,10 +7,10 @@ import numpy as np
 
 from cqk_analysis.algorithms import Counts
 from cqk_analysis.algorithms.recorder import RECALLED, REMOVED, RESET
-from cqk_analysis.rationals import exact
+from cqk_analysis.core.rationals import exact
+from cqk_analysis.core.vectors import object_vector
 from cqk_analysis.theory.evidence import Evidence
 from cqk_analysis.theory.report import Check, Comparison, no_exceptions
-from cqk_analysis.vectors import object_vector
 
 _INVARIANT = "sum over S of w*(b - tau) = D"
 

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from cqk_analysis.algorithms.recorder import RESET
+from cqk_analysis.core.rationals import Rational, as_typed
 from cqk_analysis.errors import InputError
 from cqk_analysis.notation import abbreviate
-from cqk_analysis.rationals import Rational, as_typed
 from cqk_analysis.theory.evidence import Evidence, extremes
 from cqk_analysis.theory.report import Check, Comparison, Hypothesis, until_unmet
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
+from cqk_analysis.core.rationals import Rational, log10
 from cqk_analysis.errors import require_choice
 from cqk_analysis.notation import abbreviate
-from cqk_analysis.rationals import Rational, log10
 
 Status = Literal["holds", "violated", "not applicable"]
 

@@ -10,9 +10,9 @@ from gmpy2 import mpz
 from cqk_analysis.algorithms import Counts
 from cqk_analysis.algorithms.recorder import ADDED, RECALLED, REMOVED, RESET
 from cqk_analysis.arithmetic import Arithmetic
+from cqk_analysis.core.rationals import Rational, exact
 from cqk_analysis.instances import corollary1_counts, example1, example1_counts
 from cqk_analysis.problem import ExactData
-from cqk_analysis.rationals import Rational, exact
 from cqk_analysis.theory.evidence import Evidence
 from cqk_analysis.theory.report import Check, Comparison, Hypothesis, no_exceptions, until_unmet
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from gmpy2 import mpq
 
+from cqk_analysis.core.rationals import Rational
 from cqk_analysis.problem import ExactData
-from cqk_analysis.rationals import Rational
 
 _ROUNDINGS_PER_ELEMENT = 32
 _MOST_BITS_ASKED = 32

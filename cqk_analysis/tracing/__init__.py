@@ -2,10 +2,10 @@
 
 from cqk_analysis.tracing.compare import Divergence, bits_needed, first_divergence
 from cqk_analysis.tracing.events import Event, EventLog
-from cqk_analysis.tracing.growth import Polynomial, PowerLaw, fit_growth
 from cqk_analysis.tracing.run import Trace, trace
-from cqk_analysis.tracing.series import Series, Sweep
-from cqk_analysis.tracing.sweeps import SweepInterrupted, sweep
+from cqk_analysis.tracing.sweeps.laws import Polynomial, PowerLaw, fit_growth
+from cqk_analysis.tracing.sweeps.running import SweepInterrupted, sweep
+from cqk_analysis.tracing.sweeps.series import Series, Sweep
 
 __all__ = [
     "Divergence",

@@ -8,11 +8,11 @@ from itertools import zip_longest
 import numpy as np
 
 from cqk_analysis.arithmetic import MAX_BITS, MIN_BITS, Arithmetic, ample_bits
+from cqk_analysis.core.vectors import object_vector
 from cqk_analysis.errors import InputError, SolveError
 from cqk_analysis.problem import Problem
 from cqk_analysis.tracing.events import Event
 from cqk_analysis.tracing.run import Trace, trace
-from cqk_analysis.vectors import object_vector
 
 _CONFIRMATIONS = 32
 

@@ -7,9 +7,9 @@ from typing import Any, overload
 import numpy as np
 
 from cqk_analysis.algorithms.recorder import ADDED, RECALLED, REMOVED, RESET, Recorder
+from cqk_analysis.core.rationals import Number
+from cqk_analysis.core.vectors import Vector, object_vector
 from cqk_analysis.errors import InputError
-from cqk_analysis.rationals import Number
-from cqk_analysis.vectors import Vector, object_vector
 
 _MEANINGS = {
     ADDED: ("add", "scan"),

@@ -10,12 +10,12 @@ import numpy as np
 
 from cqk_analysis.algorithms import ALGORITHMS, Counts, Data, Options, Outcome, algorithm_named
 from cqk_analysis.arithmetic import Arithmetic
+from cqk_analysis.core.rationals import Number, exact
+from cqk_analysis.core.vectors import Vector, object_vector
 from cqk_analysis.errors import InputError
 from cqk_analysis.notation import abbreviate
 from cqk_analysis.problem import Problem, require_problem
-from cqk_analysis.rationals import Number, exact
 from cqk_analysis.tracing.events import EventLog
-from cqk_analysis.vectors import Vector, object_vector
 
 
 @dataclass(frozen=True, eq=False, repr=False)

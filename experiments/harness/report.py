@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 import cqk_analysis as cqk
-from cqk_analysis.atomic import write_text
 from cqk_analysis.formats import format_table, write_table
+from cqk_analysis.runtime.atomic import write_text
 from experiments.harness.results import Row
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import cqk_analysis as cqk
-from cqk_analysis.atomic import write_text
+from cqk_analysis.runtime.atomic import write_text
 
 Case = dict[str, Any]
 Row = dict[str, Any]

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import cqk_analysis as cqk
 from cqk_analysis.adversary import gap_ratio, realize
-from cqk_analysis.adversary.moving import simplest_between
+from cqk_analysis.adversary.search.nearby_points import simplest_between
 from tests.oracle import small_problems
 
 

@@ -15,7 +15,8 @@ import numpy as np
 import pytest
 
 import cqk_analysis as cqk
-from cqk_analysis.adversary import counterexample, watchdog, worst_case
+from cqk_analysis.adversary import counterexample, worst_case
+from cqk_analysis.runtime import watchdog
 from tests.adversary import written
 
 

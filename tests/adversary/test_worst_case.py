@@ -11,11 +11,11 @@ from gmpy2 import mpq
 import cqk_analysis as cqk
 from benchmarks.adversary import DepthFirst
 from cqk_analysis.adversary import counterexample, worst_case
-from cqk_analysis.adversary.exploration import Exploration
-from cqk_analysis.adversary.growth import Growth
-from cqk_analysis.adversary.objective import Objective
+from cqk_analysis.adversary.search.beam import Growth
+from cqk_analysis.adversary.search.exploration import Exploration
+from cqk_analysis.adversary.search.objective import Objective
 from cqk_analysis.adversary.subjects import checked_weights, subject_of
-from cqk_analysis.adversary.watchdog import Watchdog
+from cqk_analysis.runtime.watchdog import Watchdog
 from tests.adversary import written
 
 ORDERS = ("insertion", "reverse", "swap")

@@ -11,8 +11,8 @@ from hypothesis import given, settings
 
 import cqk_analysis as cqk
 from cqk_analysis.algorithms import ALGORITHMS
+from cqk_analysis.core.rationals import exact
 from cqk_analysis.instances import condat, corollary1, example1, exponential, sensor, uniform
-from cqk_analysis.rationals import exact
 from tests.oracle import fraction, oracle_tau, small_problems
 
 RIVALS = [name for name, algorithm in ALGORITHMS.items() if not algorithm.logs_events]

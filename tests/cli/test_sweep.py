@@ -5,7 +5,7 @@ import pytest
 
 import cqk_analysis as cqk
 from cqk_analysis.cli.sizes import parse_sizes
-from cqk_analysis.tracing import sweeps
+from cqk_analysis.tracing.sweeps import running as sweeps
 
 
 @pytest.fixture(autouse=True)

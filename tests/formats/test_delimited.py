@@ -11,11 +11,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cqk_analysis as cqk
+from cqk_analysis.core.vectors import float_vector
 from cqk_analysis.formats import RoundingWarning, limits
 from cqk_analysis.formats.dataset import Reading
 from cqk_analysis.formats.inputs import Input
 from cqk_analysis.formats.loading import read
-from cqk_analysis.vectors import float_vector
 
 W, B = [1, Fraction(5, 2), 3], [Fraction(1, 10), -4, Fraction(2469, 2)]
 CLEAN = "w,b\n1,0.1\n2.5,-4\n3,1234.5\n"

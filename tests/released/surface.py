@@ -6,6 +6,7 @@
 import dataclasses
 import inspect
 import json
+import sys
 from collections.abc import Mapping
 from importlib import import_module
 
@@ -91,4 +92,4 @@ if __name__ == "__main__":
         + "\n }"
         for part, table in (("names", names()), ("flags", flags()))
     ]
-    print("{\n" + ",\n".join(lines) + "\n}")
+    sys.stdout.write("{\n" + ",\n".join(lines) + "\n}\n")

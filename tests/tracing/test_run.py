@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cqk_analysis as cqk
+from cqk_analysis.core.rationals import exact
 from cqk_analysis.instances import corollary1, example1
-from cqk_analysis.rationals import exact
 from tests.oracle import fraction, oracle_tau, small_problems
 
 RUNS = st.fixed_dictionaries(

@@ -5,10 +5,10 @@ from typing import Any
 
 from cqk_analysis.algorithms.recorder import ADDED, RECALLED, REMOVED, RESET
 from cqk_analysis.arithmetic import Arithmetic
+from cqk_analysis.core.rationals import Number
 from cqk_analysis.errors import InputError
 from cqk_analysis.plot.viewer.scales import clearest, scales_for
 from cqk_analysis.plot.viewer.spelling import spell
-from cqk_analysis.rationals import Number
 from cqk_analysis.tracing import Trace, first_divergence
 
 MAX_ELEMENTS = 50_000

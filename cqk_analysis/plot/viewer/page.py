@@ -7,10 +7,10 @@ from dataclasses import asdict, dataclass, field
 from html import escape
 from importlib.resources import files
 
-from cqk_analysis.atomic import PathLike, write_text
 from cqk_analysis.errors import InputError
 from cqk_analysis.notation import abbreviate
 from cqk_analysis.plot.viewer.content import page_content
+from cqk_analysis.runtime.atomic import PathLike, write_text
 from cqk_analysis.tracing import Trace
 
 _SCRIPTS = ("replay.js", "listing.js", "drawing.js", "panel.js", "controls.js")

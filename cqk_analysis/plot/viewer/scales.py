@@ -8,8 +8,8 @@ from itertools import groupby
 
 from gmpy2 import mpq
 
+from cqk_analysis.core.rationals import Number, Rational, exact, is_finite, log10, to_float
 from cqk_analysis.plot.viewer.spelling import spell
-from cqk_analysis.rationals import Number, Rational, exact, is_finite, log10, to_float
 
 _TICKS = 8
 _LEVELS = 60  # about as many heights as the eye tells apart on the chart

@@ -5,7 +5,7 @@ import re
 import numpy as np
 from gmpy2 import mpfr, mpq
 
-from cqk_analysis.rationals import Number, Rational, exact, is_finite
+from cqk_analysis.core.rationals import Number, Rational, exact, is_finite
 
 _DIGITS = 7
 _LONGEST_FRACTION = 999

@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cqk_analysis.compiling import compiled
-from cqk_analysis.solver.bracketing import Knowledge, shrink
+from cqk_analysis.core.vectors import Vector, read_only
+from cqk_analysis.runtime.compiling import compiled
 from cqk_analysis.solver.knapsack.passes import Terms, recentred, sweep, write
 from cqk_analysis.solver.knapsack.prediction import predict
 from cqk_analysis.solver.knapsack.selection import UNBOUNDED, State, select, tabulate
-from cqk_analysis.solver.numerics import BLOCK, is_accurate, relative, total_of
-from cqk_analysis.solver.sampling import sample_size
+from cqk_analysis.solver.shared.bracketing import Knowledge, shrink
+from cqk_analysis.solver.shared.numerics import BLOCK, is_accurate, relative, total_of
+from cqk_analysis.solver.shared.sampling import sample_size
+from cqk_analysis.solver.shared.threads import over_pieces
 from cqk_analysis.solver.solution import Solution
-from cqk_analysis.solver.threads import over_pieces
-from cqk_analysis.vectors import Vector, read_only
 
 _SMALL = 1000
 _LARGE = 500_000

@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
+from cqk_analysis.core.rationals import exact, to_float
+from cqk_analysis.core.vectors import Vector, float_vector, require_one_length
 from cqk_analysis.errors import InputError
 from cqk_analysis.notation import abbreviate
-from cqk_analysis.rationals import exact, to_float
-from cqk_analysis.solver.arrays import is_between, place, real_array, require_all
 from cqk_analysis.solver.knapsack.equation import trusted_solution
 from cqk_analysis.solver.knapsack.passes import Terms
 from cqk_analysis.solver.knapsack.rational import exact_solution, require_feasible
-from cqk_analysis.solver.numerics import BLOCK
 from cqk_analysis.solver.options import starting_point
-from cqk_analysis.solver.outputs import deliver, require_out, room_for
+from cqk_analysis.solver.shared.arrays import is_between, place, real_array, require_all
+from cqk_analysis.solver.shared.numerics import BLOCK
+from cqk_analysis.solver.shared.outputs import deliver, require_out, room_for
+from cqk_analysis.solver.shared.threads import thread_count
 from cqk_analysis.solver.solution import Solution
-from cqk_analysis.solver.threads import thread_count
-from cqk_analysis.vectors import Vector, float_vector, require_one_length
 
 _NAMES = ("d", "a", "b", "lower", "upper")
 

@@ -4,11 +4,16 @@ import math
 
 import numpy as np
 
-from cqk_analysis.compiling import kernel
-from cqk_analysis.solver.gathering import first_room, list_positions, prefetch, room_for_positions
-from cqk_analysis.solver.intrinsics import fma, mask_of_flags, only_if
-from cqk_analysis.solver.numerics import BLOCK, Index, add_compensated
-from cqk_analysis.vectors import Vector
+from cqk_analysis.core.vectors import Vector
+from cqk_analysis.runtime.compiling import kernel
+from cqk_analysis.solver.shared.gathering import (
+    first_room,
+    list_positions,
+    prefetch,
+    room_for_positions,
+)
+from cqk_analysis.solver.shared.intrinsics import fma, mask_of_flags, only_if
+from cqk_analysis.solver.shared.numerics import BLOCK, Index, add_compensated
 
 Terms = tuple[Vector, Vector, Vector, Vector, Vector]
 """d, a, b, lower and upper. One that is shorter than `a` is a constant, repeated for one block."""

@@ -4,11 +4,16 @@ import math
 
 import numpy as np
 
-from cqk_analysis.compiling import kernel
+from cqk_analysis.core.vectors import Vector
+from cqk_analysis.runtime.compiling import kernel
 from cqk_analysis.solver.knapsack.passes import Terms, term_at, variable
 from cqk_analysis.solver.knapsack.selection import LEVELS, RISES, State, select, tabulate, total_at
-from cqk_analysis.solver.sampling import affordable, sample_position, sample_size, sampling_error
-from cqk_analysis.vectors import Vector
+from cqk_analysis.solver.shared.sampling import (
+    affordable,
+    sample_position,
+    sample_size,
+    sampling_error,
+)
 
 _SPARE_BREAKPOINTS = 8
 

@@ -7,13 +7,13 @@ from operator import itemgetter
 import numpy as np
 from gmpy2 import mpfr, mpq
 
+from cqk_analysis.core.rationals import Number, Rational, exact, to_float
+from cqk_analysis.core.vectors import Vector, exact_dot
 from cqk_analysis.errors import InputError
 from cqk_analysis.notation import abbreviate
-from cqk_analysis.rationals import Number, Rational, exact, to_float
-from cqk_analysis.solver.numerics import ACCURACY
-from cqk_analysis.solver.rounding import out_of_range
+from cqk_analysis.solver.shared.numerics import ACCURACY
+from cqk_analysis.solver.shared.rounding import out_of_range
 from cqk_analysis.solver.solution import Solution
-from cqk_analysis.vectors import Vector, exact_dot
 
 _Term = tuple[Rational, Rational, Rational, Number, Number]
 """1 / d, a, b, lower and upper. An infinite bound stays a float."""

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from cqk_analysis.compiling import kernel
-from cqk_analysis.solver.intrinsics import fma, only_if
+from cqk_analysis.core.vectors import Vector
+from cqk_analysis.runtime.compiling import kernel
 from cqk_analysis.solver.knapsack.passes import Terms, term_at
-from cqk_analysis.solver.numerics import BLOCK, add_compensated, halfway, middle_of, stalls
-from cqk_analysis.vectors import Vector
+from cqk_analysis.solver.shared.intrinsics import fma, only_if
+from cqk_analysis.solver.shared.numerics import BLOCK, add_compensated, halfway, middle_of, stalls
 
 State = tuple[float, float, float, float]
 """The bracket lo and hi, and the level and slope of the terms that are linear on it."""

@@ -5,9 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from cqk_analysis.core.vectors import Vector
 from cqk_analysis.errors import InputError, require_integer
-from cqk_analysis.solver.arrays import first, is_between, place, real_array, require_all, rounded
-from cqk_analysis.vectors import Vector
+from cqk_analysis.solver.shared.arrays import (
+    first,
+    is_between,
+    place,
+    real_array,
+    require_all,
+    rounded,
+)
 
 
 def checked_axis(axis: Any, shape: tuple[int, ...]) -> int:

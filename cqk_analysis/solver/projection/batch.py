@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cqk_analysis.compiling import compiled
+from cqk_analysis.core.vectors import Vector
+from cqk_analysis.runtime.compiling import compiled
 from cqk_analysis.solver.projection.exact_rows import exact_projection
 from cqk_analysis.solver.projection.long_rows import project_long_row, project_long_weighted_row
 from cqk_analysis.solver.projection.short_rows import project_short_rows
 from cqk_analysis.solver.projection.weighted_rows import project_weighted_rows
-from cqk_analysis.solver.threads import over_pieces, thread_count
-from cqk_analysis.vectors import Vector
+from cqk_analysis.solver.shared.threads import over_pieces, thread_count
 
 LONGEST_SHORT_ROW = 30_000
 _LONGEST_SHORT_WEIGHTED_ROW = 3_000

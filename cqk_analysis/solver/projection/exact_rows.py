@@ -2,11 +2,11 @@
 
 import math
 
+from cqk_analysis.core.rationals import exact, to_float
+from cqk_analysis.core.threshold import threshold_by_sorting
+from cqk_analysis.core.vectors import Vector, object_vector
 from cqk_analysis.notation import abbreviate
-from cqk_analysis.optimum import threshold_by_sorting
-from cqk_analysis.rationals import exact, to_float
-from cqk_analysis.solver.rounding import out_of_range
-from cqk_analysis.vectors import Vector, object_vector
+from cqk_analysis.solver.shared.rounding import out_of_range
 
 _ACCURACY = exact(1e-14)
 

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from cqk_analysis.compiling import compiled
-from cqk_analysis.solver.arrays import FLOAT32, FLOAT64, first, place, real_array
-from cqk_analysis.solver.outputs import deliver, require_out, room_for
+from cqk_analysis.core.vectors import Vector
+from cqk_analysis.runtime.compiling import compiled
 from cqk_analysis.solver.projection.arguments import (
     axis_last,
     checked_axis,
@@ -19,8 +18,9 @@ from cqk_analysis.solver.projection.arguments import (
 )
 from cqk_analysis.solver.projection.batch import LONGEST_SHORT_ROW, Batch
 from cqk_analysis.solver.projection.short_rows import project_short_rows
-from cqk_analysis.solver.rounding import out_of_range
-from cqk_analysis.vectors import Vector
+from cqk_analysis.solver.shared.arrays import FLOAT32, FLOAT64, first, place, real_array
+from cqk_analysis.solver.shared.outputs import deliver, require_out, room_for
+from cqk_analysis.solver.shared.rounding import out_of_range
 
 _LARGEST_FLOAT32 = float(np.finfo(np.float32).max)
 

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from cqk_analysis.compiling import compiled
-from cqk_analysis.solver.numerics import BLOCK
+from cqk_analysis.core.vectors import Vector, read_only
+from cqk_analysis.runtime.compiling import compiled
+from cqk_analysis.solver.one_sided import Ramps
+from cqk_analysis.solver.one_sided.writing import write_sparse_surplus
 from cqk_analysis.solver.projection import short_rows, weighted_rows
-from cqk_analysis.solver.ramps import Ramps
-from cqk_analysis.solver.ramps.writing import write_sparse_surplus
-from cqk_analysis.solver.threads import over_pieces
-from cqk_analysis.vectors import Vector, read_only
+from cqk_analysis.solver.shared.numerics import BLOCK
+from cqk_analysis.solver.shared.threads import over_pieces
 
 _MARGIN = 1e-12
 

@@ -9,13 +9,13 @@ import math
 
 import numpy as np
 
-from cqk_analysis.compiling import kernel
-from cqk_analysis.solver.gathering import room_for_positions
-from cqk_analysis.solver.intrinsics import only_if
-from cqk_analysis.solver.numerics import BLOCK, Index, difference, float_of_rank, rank
-from cqk_analysis.solver.ramps.passes import find_open
-from cqk_analysis.solver.ramps.terms import value_at
-from cqk_analysis.vectors import Vector
+from cqk_analysis.core.vectors import Vector
+from cqk_analysis.runtime.compiling import kernel
+from cqk_analysis.solver.one_sided.passes import find_open
+from cqk_analysis.solver.one_sided.terms import value_at
+from cqk_analysis.solver.shared.gathering import room_for_positions
+from cqk_analysis.solver.shared.intrinsics import only_if
+from cqk_analysis.solver.shared.numerics import BLOCK, Index, difference, float_of_rank, rank
 
 SAFE_RADII = (1e-280, 1e280)
 """Between these, no sum of distances overflows and no step underflows."""

@@ -8,14 +8,14 @@ import math
 
 import numpy as np
 
-from cqk_analysis.compiling import kernel
-from cqk_analysis.solver.intrinsics import fma
-from cqk_analysis.solver.numerics import add_compensated
+from cqk_analysis.core.vectors import Vector
+from cqk_analysis.runtime.compiling import kernel
+from cqk_analysis.solver.one_sided.passes import UNBOUNDED
+from cqk_analysis.solver.one_sided.selection import root_of, select
+from cqk_analysis.solver.one_sided.terms import value_at
 from cqk_analysis.solver.projection.short_rows import shrunk
-from cqk_analysis.solver.ramps.passes import UNBOUNDED
-from cqk_analysis.solver.ramps.selection import root_of, select
-from cqk_analysis.solver.ramps.terms import value_at
-from cqk_analysis.vectors import Vector
+from cqk_analysis.solver.shared.intrinsics import fma
+from cqk_analysis.solver.shared.numerics import add_compensated
 
 SAFE_WEIGHTS = (1e-60, 1e60)
 SAFE_RADII = (1e-150, 1e180)

@@ -1,0 +1,91 @@
+"""The exhaustive search: every path is walked, or excluded by z3 or by a bound on its score."""
+
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+from gmpy2 import mpq
+
+from cqk_analysis.adversary.search.nearby_points import Surroundings
+from cqk_analysis.adversary.search.objective import Find, Objective, better
+from cqk_analysis.adversary.symbolic.feasibility import Remembering
+from cqk_analysis.adversary.symbolic.forms import Constraint, Point
+from cqk_analysis.runtime.watchdog import Watchdog, require_time
+
+
+@dataclass(frozen=True)
+class Branch:
+    """The inputs that meet `prefix`, of which `point` is one. None scores above `ceiling`."""
+
+    point: Point
+    prefix: tuple[Constraint, ...]
+    ceiling: float
+
+
+@dataclass(eq=False)
+class Exploration:
+    """Branches still to be explored. No input outside them scores above `best`.
+
+    That stays true if a step is cut short, because a branch goes only when its parts are in place.
+    """
+
+    objective: Objective
+    branches: list[Branch]
+    best: Find | None = None
+    runs: int = 0
+    _solver: Remembering | None = field(default=None, repr=False)
+
+    @classmethod
+    def of_everything(cls, objective: Objective) -> "Exploration":
+        """The one branch that holds every input."""
+        return cls(objective, [Branch((mpq(0),) * len(objective.w), (), objective.ceiling)])
+
+    @property
+    def is_finished(self) -> bool:
+        """Whether `best` is shown to be the best of all."""
+        return not any(self._can_improve(branch.ceiling) for branch in reversed(self.branches))
+
+    def step(self, watchdog: Watchdog, pause: float) -> None:
+        """Walk one path, and find a point in each branch that leaves it, until `pause`."""
+        while not self._can_improve(self.branches[-1].ceiling):
+            self.branches.pop()
+        branch = self.branches[-1]
+        walk = self.objective.walk(branch.point, watchdog)
+        path, depth = walk.constraints, len(branch.prefix)
+        if path[:depth] != branch.prefix:
+            raise self.objective.unrepeatable(branch.point)
+        self.best = better(self.best, Find(walk.score, branch.point))
+        self.runs += 1
+
+        parts: list[Branch] = []
+        listed = list(dict.fromkeys(branch.prefix))
+        known, surroundings = set(listed), Surroundings(branch.point, listed)
+        for k in range(depth, len(path)):
+            if path[k] in known or not any(path[k].row[:-1]):
+                continue  # the other way is impossible
+            if self._can_improve(ceiling := min(branch.ceiling, walk.ceilings[k])):
+                require_time(watchdog.deadline)
+                other = path[k].negated()
+                if not (self._solver and self._solver.rules_out(known, other)):
+                    point = surroundings.reaching(other) or self._ask(
+                        listed, other, watchdog.deadline
+                    )
+                    if point is not None:
+                        parts.append(Branch(point, (*path[:k], other), ceiling))
+                if time.time() > pause and k + 1 < len(path):
+                    parts.append(Branch(branch.point, path[: k + 1], branch.ceiling))
+                    break
+            listed.append(path[k])
+            known.add(path[k])
+            surroundings.keep(path[k])
+        self.branches[-1:] = parts
+
+    def _can_improve(self, ceiling: float) -> bool:
+        return self.best is None or ceiling > self.best.score
+
+    def _ask(self, known: list[Constraint], new: Constraint, deadline: float) -> Point | None:
+        self._solver = self._solver or Remembering(len(self.objective.w))
+        return self._solver.extended(known, new, deadline)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_solver": None}

@@ -1,0 +1,42 @@
+"""Small numbers for a result, with no change to its run."""
+
+import time
+from collections.abc import Sequence
+
+from cqk_analysis.adversary.search.nearby_points import Surroundings
+from cqk_analysis.adversary.symbolic.forms import Constraint, Point, scaled
+from cqk_analysis.core.rationals import Rational
+from cqk_analysis.core.threshold import exact_threshold
+from cqk_analysis.problem import Problem
+
+_MOST_SWEEPS = 8
+
+
+def tidied(
+    w: Sequence[Rational], point: Point, constraints: Sequence[Constraint], deadline: float
+) -> Point:
+    """A point with small numbers that meets the same constraints, as far as time allows."""
+    constraints = list(dict.fromkeys(constraints))
+    best = point
+    # Most algorithms run alike on b + shift. The finest gaps lie near tau, and simple numbers lie
+    # closest together near zero.
+    for shift in dict.fromkeys((exact_threshold(Problem(w, point, D=1).exact), 0)):
+        start = tuple(value - shift for value in point)
+        whole = scaled(start)
+        if all(time.time() < deadline and kept.holds(whole) for kept in constraints):
+            best = min(best, _swept(Surroundings(start, constraints), deadline), key=_size)
+    return best
+
+
+def _swept(surroundings: Surroundings, deadline: float) -> Point:
+    for sweep in range(_MOST_SWEEPS):
+        # One element's move makes room for the next in size, so go by size, in turn up and down.
+        sizes = [abs(value) for value in surroundings.point]
+        order = sorted(range(len(sizes)), key=sizes.__getitem__, reverse=sweep % 2 == 0)
+        if not sum(surroundings.simplify(i) for i in order if time.time() < deadline):
+            break
+    return surroundings.point
+
+
+def _size(point: Point) -> int:
+    return sum(int(v.numerator.bit_length() + v.denominator.bit_length()) for v in point)

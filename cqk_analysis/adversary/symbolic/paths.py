@@ -1,0 +1,73 @@
+"""The decisions that one run takes. Their constraints are the inputs that run the same way."""
+
+import operator
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from cqk_analysis.adversary.symbolic.forms import Constraint, Form, Point, scaled
+from cqk_analysis.core.rationals import Rational
+from cqk_analysis.runtime.watchdog import Watched
+
+RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
+    ">": operator.gt,
+    ">=": operator.ge,
+    "<": operator.lt,
+    "<=": operator.le,
+}
+STALE = "it keeps a number from an earlier call, but it must be deterministic"
+
+
+class Decision(NamedTuple):
+    """A comparison and how it went. `element` is i if the left operand was b[i] itself."""
+
+    relation: str
+    element: int | None
+    outcome: bool
+
+
+Judge = Callable[[Constraint, str, int | None], bool]
+"""Settles a comparison, from the constraint that makes it true, its relation and its element."""
+
+
+def judge_at(point: Point) -> Judge:
+    """Settle every comparison as it goes when b is `point`."""
+    whole = scaled(point)
+    return lambda constraint, _relation, _element: constraint.holds(whole)
+
+
+class Path(Watched):
+    """The record of one run. With no judge the numbers are concrete, and are only counted.
+
+    `cost` counts the comparisons that the function asked for. One of those can take two
+    decisions, as == does, and a decision can be free, as that of abs is. `is_idealised` says that
+    Fractions would not have done the same: the run met a float, or formatted a number as one.
+    """
+
+    def __init__(self, n: int, judge: Judge | None = None) -> None:
+        super().__init__()
+        self.judge = judge
+        self.cost = 0
+        self.decisions: list[Decision] = []
+        self.constraints: list[Constraint] = []
+        self.is_over = self.is_idealised = False
+        self._most_steps = 20_000 + 50 * n * n
+
+    def decide(self, difference: Form | Rational, relation: str, element: int | None) -> bool:
+        """Whether `difference` stands in `relation` to zero."""
+        self.step()
+        if self.judge is None:
+            return bool(RELATIONS[relation](difference, 0))
+        form = difference if relation[0] == ">" else -difference
+        constraint = form.positive(strict=len(relation) == 1)
+        outcome = self.judge(constraint, relation, element)
+        self.constraints.append(constraint if outcome else constraint.negated())
+        self.decisions.append(Decision(relation, element, outcome))
+        return outcome
+
+    def step(self) -> None:
+        """Note that the run moves on, unless it has gone on for too long."""
+        if self.is_over:
+            self.refuse(STALE)
+        if self.steps == self._most_steps:
+            self.refuse(f"this loop does not end: it passed the limit of {self.steps:,} decisions")
+        self.steps += 1

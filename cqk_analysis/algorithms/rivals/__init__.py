@@ -1,0 +1,1 @@
+"""The methods that the paper compares DTA with. They iterate, and log no events."""

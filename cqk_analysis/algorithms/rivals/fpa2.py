@@ -1,0 +1,49 @@
+"""FPA2, a fixed-point iteration on the threshold.
+
+Split all n elements at tau, and recompute tau from that partition, until it moves by no more than
+the tolerance, which is absolute. Nothing is fixed and nothing safeguards it. An iteration is one
+recomputation, and its size is that of the set from which its tau came.
+"""
+
+from typing import Any
+
+from cqk_analysis.algorithms.interface import Data, Options, Outcome
+from cqk_analysis.algorithms.removal import overflowed
+from cqk_analysis.algorithms.rivals.iteration import (
+    EMPTIED,
+    LIMIT,
+    OVERFLOW,
+    SOUND,
+    Goal,
+    Iterated,
+    goal_of,
+    iterated_outcome,
+)
+from cqk_analysis.algorithms.rivals.sums import evaluate, threshold, weight_and_c
+from cqk_analysis.runtime.compiling import kernel
+
+
+@kernel()
+def _fpa2(w: Any, b: Any, goal: Goal) -> Iterated:
+    W, c = weight_and_c(w, b, goal)
+    n, tau = len(b), c / W
+    size, examined = n, 0
+    history = []
+    while True:
+        history.append((size, tau))
+        if overflowed(tau, W):
+            return tau, history, examined, OVERFLOW
+        size, W, total = evaluate(w, b, tau, w[0] - w[0], goal.by_c)
+        examined += n
+        if size == 0:
+            return tau, history, examined, EMPTIED
+        previous, tau = tau, threshold(goal, W, total)
+        if -goal.tolerance <= tau - previous <= goal.tolerance:
+            return tau, history, examined, SOUND
+        if len(history) == goal.limit:
+            return tau, history, examined, LIMIT
+
+
+def run(data: Data, options: Options) -> Outcome:
+    """Run FPA2 literally."""
+    return iterated_outcome(data, data.ready(_fpa2)(data.w, data.b, goal_of(data)))

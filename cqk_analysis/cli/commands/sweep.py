@@ -1,0 +1,136 @@
+"""`cqk sweep`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+import cqk_analysis as cqk
+from cqk_analysis.cli import options
+from cqk_analysis.cli.destinations import check_destinations
+from cqk_analysis.cli.executors import Jobs, Scheduler, open_executor
+from cqk_analysis.cli.output import print_json, print_table, progress
+from cqk_analysis.cli.sizes import parse_sizes
+from cqk_analysis.errors import require_choice
+
+if TYPE_CHECKING:
+    from cqk_analysis.tracing import Sweep
+
+_INTERRUPTED = 130
+
+
+def sweep(
+    families: Annotated[
+        list[str],
+        Argument(metavar="FAMILY...", help="Such as corollary1, uniform or sensor:kind=B."),
+    ],
+    sizes: Annotated[
+        str,
+        Option("--n", "-n", metavar="SIZES", help="Such as 8,16,32 or 4..40:4 or 10..1e5:x10."),
+    ] = "8..256:x2",
+    algorithms: Annotated[
+        list[str] | None,
+        Option("--algorithm", "-a", metavar="NAMES", help="dta,ndta by default; or any rivals."),
+    ] = None,
+    arithmetics: Annotated[
+        list[str] | None,
+        Option("--arithmetic", metavar="NAMES", help="exact by default; or such as mp,float64."),
+    ] = None,
+    seeds: Annotated[int, Option(metavar="N", help="Instances a size, of a random family.")] = 1,
+    reset_rule: options.ResetRule = "updated",
+    removal_order: options.RemovalOrder = "insertion",
+    count: Annotated[
+        str, Option(metavar="NAME", help="Fit additions, resets, removals, passes or examined.")
+    ] = "examined",
+    out: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help="Write the rows as .csv, .json, .md or .tex. Repeatable."),
+    ] = None,
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw the growth as .png, .pdf or .svg.")
+    ] = None,
+    checkpoint: Annotated[
+        Path | None, Option(metavar="FILE", help="Keep finished rows here, and resume from it.")
+    ] = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Count operations over families, sizes, algorithms and arithmetics, and fit their growth.
+
+    Ctrl-C keeps the finished rows. With --out or --checkpoint, the same command then resumes.
+    """
+    from cqk_analysis.formats.saved.sweeps import sweep_document
+    from cqk_analysis.formats.tables import table_format
+    from cqk_analysis.instances.random_classes import MAX_RANDOM
+    from cqk_analysis.tracing import SweepInterrupted
+    from cqk_analysis.tracing.sweeps.cases import COUNTS
+
+    tables, listed = out or [], parse_sizes(sizes, MAX_RANDOM)
+    require_choice("count", count, COUNTS)
+    for path in tables:
+        table_format(path)
+    check_destinations(*tables, checkpoint, plot=plot)
+    kept = checkpoint or (Path(f"{tables[0]}.checkpoint") if tables else None)
+    interruption = None
+    try:
+        with open_executor(jobs, scheduler) as executor, progress("runs") as report:
+            result = cqk.sweep(
+                families,
+                listed,
+                _names(algorithms or ["dta,ndta"]),
+                _names(arithmetics or ["exact"]),
+                seeds=seeds,
+                reset_rule=reset_rule,
+                removal_order=removal_order,
+                executor=executor,
+                checkpoint=kept,
+                progress=report,
+            )
+    except SweepInterrupted as stop:
+        result, interruption = stop.finished, stop
+    for path in tables if result else ():
+        cqk.formats.write_table(result.rows, path)
+    if as_json:
+        print_json(sweep_document(result, count, complete=not interruption))
+    elif result:
+        _print_sweep(result, count, with_rows=not tables)
+    if interruption:
+        advice = "the same command resumes" if kept else "--checkpoint FILE would let it resume"
+        print(f"cqk: {interruption}: {advice}", file=sys.stderr)
+        raise Exit(_INTERRUPTED)
+    if plot:
+        cqk.plot.save(cqk.plot.growth(result, count), plot, close=True)
+    if kept and not checkpoint:
+        kept.unlink(missing_ok=True)
+
+
+def _names(given: list[str]) -> list[str]:
+    return [name.strip() for listed in given for name in listed.split(",")]
+
+
+def _print_sweep(result: "Sweep", count: str, with_rows: bool) -> None:
+    if with_rows:
+        _print_rows(result)
+    fits = [
+        (series.family, series.algorithm, series.arithmetic, series.law or "-", series.evidence)
+        for series in result.growth(count)
+    ]
+    print_table(("family", "algorithm", "arithmetic", count, "fit"), fits, "<<<<<")
+
+
+def _print_rows(result: "Sweep") -> None:
+    from cqk_analysis.tracing.sweeps.cases import COUNTS
+
+    def cell(value: object) -> str:
+        if isinstance(value, int | float):
+            return f"{value:,}" if isinstance(value, int) else f"{value:.6g}"
+        return "" if value is None else str(value)
+
+    shown = {"family": "<", "n": ">", "seed": ">", "algorithm": "<", "arithmetic": "<"}
+    shown |= {**dict.fromkeys(COUNTS, ">"), "tau": ">", "breakdown": "<"}
+    columns = [name for name in shown if any(row[name] is not None for row in result)]
+    rows = ([cell(row[name]) for name in columns] for row in result)
+    print_table(columns, rows, "".join(shown[name] for name in columns))
+    print()

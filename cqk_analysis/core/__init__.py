@@ -1,0 +1,1 @@
+"""Numbers and vectors, and the exact threshold that every answer is judged by."""

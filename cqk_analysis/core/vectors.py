@@ -1,0 +1,152 @@
+"""Vectors of numbers: reading them, converting them and summing them without error.
+
+A stored vector is a one-dimensional array of machine floats, of machine integers, or of rationals.
+"""
+
+import operator
+from collections.abc import Iterable, Iterator, Mapping, Set
+from typing import Any, TypeAlias
+
+import numpy as np
+from gmpy2 import mpq, mpz
+from numpy.typing import DTypeLike, NDArray
+
+from cqk_analysis.core.rationals import Rational, exact, to_float
+from cqk_analysis.errors import InputError
+from cqk_analysis.notation import abbreviate
+
+Vector: TypeAlias = NDArray[Any]
+
+_CHUNK = 1 << 15  # two such pieces stay in the cache while several operations read them
+
+
+def as_vector(values: Any, name: str) -> Vector:
+    """`values` as a stored vector, with nothing rounded and no machine array copied."""
+    if np.ma.is_masked(values):
+        raise InputError(f"{name}[{np.argmax(values.mask)}] is masked: it must be a number")
+    if hasattr(values, "__array__"):
+        values = np.asarray(values)
+        if values.ndim != 1:
+            raise InputError(f"{name} must be one-dimensional, not of shape {values.shape}")
+        if values.dtype.kind in "fiu" and values.dtype.itemsize <= 8:
+            return values  # type: ignore[no-any-return]
+    elif isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Iterable):
+        raise InputError(f"{name} must be a sequence of numbers, not {type(values).__name__}")
+    entries = list(values)
+    if entries and all(isinstance(entry, float) for entry in entries):
+        return np.array(entries)
+    try:
+        return object_vector(list(map(exact, entries)))
+    except InputError:
+        for index, entry in enumerate(entries):  # again, now to name the place
+            exact(entry, f"{name}[{index}]")
+        raise
+
+
+def require_finite(vector: Vector, name: str) -> None:
+    """Refuse NaN and infinities, naming the first."""
+    if vector.dtype.kind == "f" and not (finite := np.isfinite(vector)).all():
+        index = np.argmin(finite)
+        raise InputError(f"{name}[{index}] is {vector[index]}: it must be finite")
+
+
+def require_positive(vector: Vector, name: str) -> None:
+    """Refuse any entry but a finite positive one, naming the first."""
+    require_finite(vector, name)
+    if not (positive := vector > 0).all():
+        index = np.argmin(positive)
+        raise InputError(f"{name}[{index}] is {abbreviate(vector[index])}: it must be positive")
+
+
+def require_one_length(**vectors: Vector) -> None:
+    """Refuse vectors that are empty or differ in length."""
+    lengths = {len(vector) for vector in vectors.values()}
+    if len(lengths) > 1:
+        found = ", ".join(f"{name} has {len(vector)}" for name, vector in vectors.items())
+        raise InputError(f"the lengths must be equal: {found}")
+    if lengths == {0}:
+        raise InputError(f"{' and '.join(vectors)} are empty: at least one element is needed")
+
+
+def object_vector(entries: list[Any]) -> Vector:
+    """A read-only array of Python numbers."""
+    return read_only(np.fromiter(entries, dtype=object, count=len(entries)))
+
+
+def exact_list(vector: Vector) -> list[Rational]:
+    """Every entry as a rational."""
+    entries: list[Any] = vector.tolist()
+    return entries if vector.dtype == object else list(map(mpq, entries))
+
+
+def float_vector(vector: Vector, dtype: DTypeLike = np.float64) -> Vector:
+    """The nearest machine floats, infinite where they overflow, copied only if need be.
+
+    The result is always contiguous and read-only, so a kernel is compiled for one layout.
+    """
+    if vector.dtype == object:
+        bits = 24 if np.dtype(dtype) == np.float32 else 53
+        vector = np.array([to_float(entry, bits) for entry in vector])
+    flags = vector.flags
+    if vector.dtype != dtype or not (flags.c_contiguous and flags.aligned):
+        with np.errstate(over="ignore"):
+            vector = np.array(vector, dtype=dtype, order="C")
+    return read_only(vector)
+
+
+def read_only(vector: Vector) -> Vector:
+    """A view that cannot be written through."""
+    view = vector.view()
+    view.setflags(write=False)
+    return view
+
+
+def fits_float64(vector: Vector) -> bool:
+    """Whether the vector is a machine array that float64 holds with no rounding."""
+    if vector.dtype.kind in "iu":
+        return not vector.size or max(int(vector.max()), -int(vector.min())) <= 2**53
+    return vector.dtype.kind == "f"
+
+
+def float_chunks(u: Vector, v: Vector) -> Iterator[tuple[Vector, Vector]]:
+    """Matching pieces of two machine arrays, in float64."""
+    for start in range(0, len(u), _CHUNK):
+        piece = slice(start, start + _CHUNK)
+        yield u[piece].astype(np.float64, copy=False), v[piece].astype(np.float64, copy=False)
+
+
+def exact_dot(u: Vector, v: Vector) -> Rational:
+    """sum(u * v) with no rounding at all, at array speed for finite machine numbers.
+
+    >>> exact_dot(np.array([1e300, 1.0, -1e300]), np.array([1e300, 0.5, 1e300]))
+    mpq(1,2)
+    """
+    if len(u) < 200 or not (fits_float64(u) and fits_float64(v)):
+        return sum(map(operator.mul, exact_list(u), exact_list(v)), mpq(0))
+    return sum((_exact_chunk_dot(*pieces) for pieces in float_chunks(u, v)), mpq(0))
+
+
+def _exact_chunk_dot(u: Vector, v: Vector) -> Rational:
+    # Each mantissa is cut into three 18-bit limbs. Their products, added up by exponent over one
+    # chunk, are whole numbers below 2**53, which float64 sums exactly.
+    (u0, u1, u2), u_exponent = _limbs(u)
+    (v0, v1, v2), v_exponent = _limbs(v)
+    exponent = u_exponent + v_exponent
+    lowest = int(exponent.min())
+    bins = (exponent - lowest).astype(np.intp)
+    columns = (u0 * v0, u0 * v1 + u1 * v0, u0 * v2 + u1 * v1 + u2 * v0, u1 * v2 + u2 * v1, u2 * v2)
+    total = mpz(0)
+    for place, column in enumerate(columns):
+        sums = np.bincount(bins, column)
+        for shift in np.flatnonzero(sums).tolist():
+            total += mpz(int(sums[shift])) << (shift + 18 * place)
+    return total * mpq(2) ** (lowest - 2 * 54)
+
+
+def _limbs(values: Vector) -> tuple[tuple[Vector, Vector, Vector], Vector]:
+    mantissa, exponent = np.frexp(values)
+    mantissa *= 2.0**18
+    high = np.trunc(mantissa)
+    mantissa = (mantissa - high) * 2.0**18
+    middle = np.trunc(mantissa)
+    return ((mantissa - middle) * 2.0**18, middle, high), exponent

@@ -1,0 +1,1 @@
+"""Our own formats. Each has a version, and every version stays readable."""

@@ -1,0 +1,65 @@
+"""The results of `verify` and `derivations` as JSON."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
+from cqk_analysis.formats.saved.versions import DERIVATIONS, REPORT, stamp
+from cqk_analysis.notation import lossless
+from cqk_analysis.theory import Check, Comparison, Derivation, Report
+from cqk_analysis.tracing import Trace
+
+
+def report_document(run: Trace, report: Report) -> dict[str, Any]:
+    """The checks of `run` as JSON values. Rationals are text, and an infinite slack is null."""
+    return {
+        **stamp(REPORT),
+        "n": run.problem.n,
+        "algorithm": run.algorithm,
+        "arithmetic": run.arithmetic,
+        "reset_rule": run.reset_rule,
+        "removal_order": run.removal_order,
+        "ok": report.ok,
+        "checks": list(map(_check, report.checks)),
+    }
+
+
+def derivations_document(derivations: Iterable[Derivation]) -> dict[str, Any]:
+    """The symbolic derivations as JSON values."""
+    listed = [
+        {"topic": each.topic, "claim": each.claim, "proved": each.proved, "latex": each.latex}
+        for each in derivations
+    ]
+    ok = all(each["proved"] for each in listed)
+    return {**stamp(DERIVATIONS), "ok": ok, "derivations": listed}
+
+
+def _check(check: Check) -> dict[str, Any]:
+    return {
+        "name": check.name,
+        "theorem": check.theorem,
+        "status": check.status,
+        "reason": check.reason,
+        "slack": _finite(check.slack),
+        "hypotheses": list(map(asdict, check.hypotheses)),
+        "comparisons": list(map(_comparison, check.comparisons)),
+        "values": {name: lossless(value) for name, value in check.values.items()},
+    }
+
+
+def _comparison(comparison: Comparison) -> dict[str, Any]:
+    return {
+        "claim": comparison.claim,
+        "left": lossless(comparison.left),
+        "relation": comparison.relation,
+        "right": lossless(comparison.right),
+        "tolerance": lossless(comparison.tolerance),
+        "where": comparison.where,
+        "holds": comparison.holds,
+        "slack": _finite(comparison.slack),
+    }
+
+
+def _finite(slack: float | None) -> float | None:
+    return slack if slack is not None and math.isfinite(slack) else None

@@ -1,0 +1,40 @@
+"""A sweep and its fits as JSON."""
+
+from typing import Any
+
+from cqk_analysis.formats.saved.versions import SWEEP, stamp
+from cqk_analysis.tracing import Polynomial, PowerLaw, Series, Sweep
+
+
+def sweep_document(result: Sweep, count: str, complete: bool = True) -> dict[str, Any]:
+    """The rows of `result`, and the growth of `count` along each series, as JSON values."""
+    return {
+        **stamp(SWEEP),
+        "complete": complete,
+        "rows": result.rows,
+        "count": count,
+        "growth": list(map(_series, result.growth(count))),
+    }
+
+
+def _series(series: Series) -> dict[str, Any]:
+    return {
+        "family": series.family,
+        "algorithm": series.algorithm,
+        "arithmetic": series.arithmetic,
+        "broken": series.broken,
+        "law": series.law and _law(series.law),
+    }
+
+
+def _law(law: Polynomial | PowerLaw) -> dict[str, Any]:
+    shared = {"formula": str(law), "exponent": law.exponent, "fitted": law.fitted}
+    if isinstance(law, PowerLaw):
+        return {"kind": "power", **shared, "intercept": law.intercept, "interval": law.interval}
+    coefficients = list(map(str, law.coefficients))
+    return {
+        "kind": "polynomial",
+        **shared,
+        "coefficients": coefficients,
+        "confirmed": law.confirmed,
+    }

@@ -1,0 +1,1 @@
+"""The process around the mathematics: compiling, executors, files, and running users' code."""

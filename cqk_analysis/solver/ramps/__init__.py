@@ -1,8 +1,0 @@
-"""The one-sided equation for tau, in float64. Each element adds a ramp that bends at its b.
-
-Given D:  sum(w * max(b - tau, 0)) = D.        Given c:  sum(w * min(b, tau)) = c.
-"""
-
-from cqk_analysis.solver.ramps.equation import Ramps, Root
-
-__all__ = ["Ramps", "Root"]

@@ -1,0 +1,1 @@
+"""What the one-sided equation, the knapsack and the projections share."""

@@ -1,0 +1,57 @@
+"""Picking a few entries out of a block, 64 at a time, while the next block is on its way."""
+
+import numpy as np
+
+from cqk_analysis.core.vectors import Vector
+from cqk_analysis.runtime.compiling import kernel
+from cqk_analysis.solver.shared.intrinsics import bit_count, lowest_bit, request_line
+from cqk_analysis.solver.shared.numerics import BLOCK
+
+_UNROLLED = 3
+
+
+@kernel()
+def room_for_positions() -> Vector:
+    """What `list_positions` needs for one block."""
+    return np.empty(BLOCK + _UNROLLED, np.uint64)
+
+
+@kernel(inline=True, borrows=True)
+def list_positions(mask: int, start: int, positions: Vector, found: int) -> int:
+    """Append `start` plus each set bit to positions[:found], and return the new count.
+
+    Several are written whether or not they exist, so that hardly a branch is mispredicted.
+    """
+    total: int = found + bit_count(mask)
+    while True:
+        for k in range(_UNROLLED):
+            positions[np.uint64(found + k)] = start + lowest_bit(mask)
+            mask &= mask - 1
+        found += _UNROLLED
+        if not mask:
+            return total
+
+
+@kernel(inline=True, borrows=True)
+def prefetch(array: Vector | None, start: int) -> None:
+    """Ask for the 64 entries from `start`, so that memory is not idle during the gathering."""
+    if array is not None:
+        for i in range(start, start + 64, 64 // array.itemsize):
+            request_line(array, i)
+
+
+@kernel(inline=True)
+def first_room(n: int) -> int:
+    """Room for the terms that a pass over n leaves open, as a rule. Fresh memory is slow."""
+    return 2 * BLOCK + n // 32
+
+
+@kernel()
+def enlarged(values: Vector, count: int, room: int) -> Vector:
+    """values[:count] at the start of a longer array. An empty array stays empty."""
+    if not len(values):
+        return values
+    larger = np.empty(room)
+    for i in range(count):
+        larger[i] = values[i]
+    return larger

@@ -1,0 +1,1 @@
+"""Counts over families and sizes, and the laws that they follow."""

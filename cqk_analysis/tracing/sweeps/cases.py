@@ -1,0 +1,95 @@
+"""One run of a sweep: what it is asked to do, and the row that it gives."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass
+from types import NoneType
+from typing import Any
+
+from cqk_analysis.core.rationals import to_float
+from cqk_analysis.errors import InputError
+from cqk_analysis.instances import Family, family_named, from_spec
+from cqk_analysis.problem import Problem
+from cqk_analysis.tracing.run import trace
+
+Row = dict[str, Any]
+Source = str | Callable[..., Problem]
+"""A family: a name, with any keyword arguments as in "sensor:kind=B", or a function of n."""
+
+COUNTS = ("additions", "resets", "removals", "passes", "examined")
+_ASKED: dict[str, tuple[type, ...]] = {
+    "family": (str,),
+    "n": (int,),
+    "seed": (int, NoneType),
+    "algorithm": (str,),
+    "arithmetic": (str,),
+    "reset_rule": (str,),
+    "removal_order": (str,),
+}
+COLUMNS: dict[str, tuple[type, ...]] = {
+    **_ASKED,
+    "bits": (int, NoneType),
+    **dict.fromkeys(COUNTS, (int,)),
+    "tau": (float, NoneType),
+    "breakdown": (str, NoneType),
+}
+"""The columns of a row, with the types that each may hold."""
+
+
+def key_of(row: Mapping[str, Any]) -> tuple[Any, ...]:
+    """What tells the run behind `row` from all others."""
+    return tuple(row[name] for name in _ASKED)
+
+
+@dataclass(frozen=True)
+class Case:
+    """The first cells of a row, and the family to build from. It pickles if the family does."""
+
+    source: Source
+    asked: Row
+
+
+def measure(case: Case) -> Row:
+    """Build the instance where it is run, so that only a few numbers pass between processes."""
+    family, n, seed, *options = key_of(case.asked)
+    problem = build(case.source, n, seed)
+    try:
+        run = trace(problem, *options, counts_only=True)
+    except InputError as error:
+        raise InputError(f"{family} at n = {n:,}: {error}") from error
+    tau = to_float(run.tau)
+    return {
+        **case.asked,
+        "bits": run.bits,
+        **{name: int(count) for name, count in asdict(run.counts).items()},
+        "tau": tau if math.isfinite(tau) and not run.breakdown else None,
+        "breakdown": run.breakdown,
+    }
+
+
+def family_of(source: Source) -> Family:
+    """The family that `source` stands for, labelled as it is in the rows."""
+    if callable(source):
+        return Family(getattr(source, "__name__", None) or repr(source), source)
+    if not isinstance(source, str):
+        raise InputError(f"a family is a name or a function of n, not {type(source).__name__}")
+    name, _, arguments = source.partition(":")
+    known = family_named(name)
+    for argument in arguments.split(",") if arguments else ():
+        key, equals, _ = argument.partition("=")
+        if not equals or key.strip() in ("n", "seed"):
+            raise InputError(
+                f"{source!r}: a sweep sets the sizes and seeds itself, so give a family as "
+                f"{name}, or with other arguments by name, as in sensor:kind=B"
+            )
+    return Family(source, known.build, known.shape)
+
+
+def build(source: Source, n: int, seed: int | None) -> Problem:
+    """The member of size n. `seed` is None for a family that takes none."""
+    family = family_of(source)
+    if not isinstance(source, str):
+        return family.of_size(n, seed or 0)
+    name, _, arguments = source.partition(":")
+    parts = [*map(str, family.shape(n)), arguments, "" if seed is None else f"seed={seed}"]
+    return from_spec(f"{name}:{','.join(filter(None, parts))}")

@@ -1,0 +1,95 @@
+"""Every version ever written stays readable: add to fixtures/, and never edit a file there."""
+
+import json
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import cqk_analysis as cqk
+from cqk_analysis.formats.saved.versions import VERSIONS
+
+FIXTURES = Path(__file__).with_name("fixtures")
+PROBLEM = cqk.Problem([1.0, 0.1, 2.0], [Fraction(7, 2), -(10**30), 5], D=Fraction(1, 3))
+
+
+def test_each_version_has_a_fixture():
+    names = {path.stem for path in FIXTURES.iterdir()}
+    for name, newest in VERSIONS.items():
+        assert {f"{name}-{version}" for version in range(1, newest + 1)} <= names
+
+
+@pytest.mark.parametrize("suffix", ["json", "csv", "tsv", "npz"])
+def test_problem_version_1(suffix):
+    assert cqk.load(FIXTURES / f"cqk-problem-1.{suffix}") == PROBLEM
+
+
+def test_trace_version_1():
+    run = cqk.load(FIXTURES / "cqk-trace-1.json")
+    assert run.problem.b.tolist() == [-153, 1, -1, -3, -9, -33]
+    assert (run.label, run.counts.examined) == ("NDTA in mp:100", 6 * 5 // 2 + 1)
+    assert run.events == cqk.trace(run.problem, "ndta", "mp:100").events
+    assert cqk.verify(run).ok
+
+
+def test_solutions_are_still_written_as_version_1(cli, file):
+    saved = json.loads((FIXTURES / "cqk-solution-1.json").read_text())
+    _, out, _ = cli("solve", file("name,w,b\nA,1,1\nB,2,3\nC,1,5\n"), "--c", 7, "--json")
+    written = json.loads(out)
+    assert saved.keys() == written.keys()
+    for key in saved.keys() - {"iterations", "residual"}:
+        assert written[key] == saved[key]
+
+
+def shape(value):
+    """The keys and types of a JSON value."""
+    if isinstance(value, dict):
+        return {key: shape(each) for key, each in value.items()}
+    return list(map(shape, value)) if isinstance(value, list) else type(value)
+
+
+@pytest.mark.parametrize(
+    ("name", "command"),
+    [
+        ("cqk-report-1", "verify corollary1:6 -a ndta --json"),
+        ("cqk-derivations-1", "verify --symbolic --json"),
+        ("cqk-sweep-1", "sweep corollary1 -n 4..6 --json"),
+    ],
+)
+def test_results_are_still_printed_as_version_1(cli, name, command):
+    saved = json.loads((FIXTURES / f"{name}.json").read_text())
+    assert shape(json.loads(cli(*command.split())[1])) == shape(saved)
+
+
+def test_a_checkpoint_of_version_1_resumes_and_gives_a_table_of_version_1(file):
+    saved = (FIXTURES / "cqk-sweep-checkpoint-1.jsonl").read_bytes()
+    rows = cqk.sweep("corollary1", 4, checkpoint=(path := file(saved))).rows
+    assert path.read_bytes() == saved  # nothing was run again
+    assert cqk.formats.format_table(rows, "json") == (FIXTURES / "cqk-table-1.json").read_text()
+
+
+@pytest.mark.parametrize("name", ["cqk-problem-1.json", "cqk-problem-1.csv", "cqk-trace-1.json"])
+def test_a_later_version_is_refused_by_name(file, name):
+    text = (FIXTURES / name).read_text()
+    later = text.replace('"version": 1', '"version": 99', 1).replace("version=1", "version=99")
+    with pytest.raises(cqk.InputError, match=f"{name} is {name.rpartition('-')[0]} version 99"):
+        cqk.load(file(later.replace("w,b", "new,columns"), name))
+
+
+def test_a_later_archive_is_refused_by_name(tmp_path):
+    np.savez(tmp_path / "p.npz", format="cqk-problem", version=99)
+    with pytest.raises(cqk.InputError, match="cqk-problem version 99"):
+        cqk.load(tmp_path / "p.npz")
+
+
+def test_another_format_is_refused_by_name():
+    with pytest.raises(cqk.InputError, match="has the format 'cqk-solution'"):
+        cqk.load(FIXTURES / "cqk-solution-1.json")
+
+
+def test_the_stamp_of_a_csv_outlives_a_spreadsheet(file):
+    stamp, rest = (FIXTURES / "cqk-problem-1.csv").read_text().split("\n", 1)
+    assert cqk.load(file(f"sep=,\n{stamp},\n{rest}")) == PROBLEM
+    with pytest.raises(cqk.InputError, match="D is '1,5'"):
+        cqk.load(file(f"{stamp.replace('1/3', '1,5')}\n{rest}"))
