@@ -13,6 +13,7 @@ from cqk_analysis.instances.maxima import (
     reverse_worst_counts,
 )
 from cqk_analysis.instances.random_classes import exponential, uniform
+from cqk_analysis.instances.randomising import shuffled
 from cqk_analysis.instances.separations import (
     corollary1,
     corollary1_counts,
@@ -42,5 +43,6 @@ __all__ = [
     "reverse_worst_counts",
     "sensor",
     "sensor_costs",
+    "shuffled",
     "uniform",
 ]
