@@ -1,37 +1,79 @@
-"""Arguments and options that several commands share."""
+"""Arguments and options that several commands share. None stands for one that was not typed."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Context, Option
+from typer.models import OptionInfo
+
+from cqk_analysis.cli import completion
 
 RUN_OPTIONS = ("algorithm", "arithmetic", "reset_rule", "removal_order")
+ARITHMETICS = ("exact", "mp", "float64", "float32")
 
 Source = Annotated[
-    str,
+    str | None,
     Argument(
-        metavar="SOURCE",
-        help="A file, - for standard input, or a family such as corollary1:12 or example1:40,10.",
+        metavar="[SOURCE]",
+        help="A file, - for standard input, or a family such as corollary1:12 (see cqk list).",
+        show_default=False,
+        autocompletion=completion.sources,
     ),
 ]
-Algorithm = Annotated[
-    str, Option("--algorithm", "-a", metavar="NAME", help="dta, ndta, or a rival such as newton.")
+TypedB = Annotated[
+    str | None, Option("--b", metavar="LIST", help="In place of SOURCE, b itself: such as 1,4,7/2.")
 ]
-Arithmetic = Annotated[
-    str, Option("--arithmetic", metavar="NAME", help="exact, mp, mp:BITS, float64 or float32.")
+TypedW = Annotated[
+    str | None, Option("--w", metavar="LIST", help="The weights, such as 1,2,1. All 1 by default.")
 ]
-ResetRule = Annotated[
-    str,
-    Option("--reset-rule", metavar="RULE", help="updated (the listing's) or prior (the prose's)."),
-]
-RemovalOrder = Annotated[
-    str, Option("--removal-order", metavar="ORDER", help="insertion, reverse or swap.")
-]
-AsJson = Annotated[bool, Option("--json", help="Print JSON for programs.")]
 GivenC = Annotated[
     str | None,
-    Option("--c", metavar="NUMBER", help="The required sum(w*x), in place of any in SOURCE."),
+    Option("--c", "-c", metavar="NUMBER", help="The required sum(w*x), in place of any in SOURCE."),
 ]
-GivenD = Annotated[str | None, Option("--D", metavar="NUMBER", help="D = sum(w*b) - c, instead.")]
+GivenD = Annotated[
+    str | None, Option("--D", "-D", metavar="NUMBER", help="D = sum(w*b) - c, in place of c.")
+]
+Algorithm = Annotated[
+    str | None,
+    Option(
+        "--algorithm",
+        "-a",
+        metavar="NAME",
+        help="dta by default; or such as ndta, newton, dta,prior or your own mine.py:f.",
+        show_default=False,
+        autocompletion=completion.algorithms,
+    ),
+]
+Arithmetic = Annotated[
+    str | None,
+    Option(
+        "--arithmetic",
+        metavar="NAME",
+        help="exact by default; or mp, mp:BITS, float64 or float32.",
+        show_default=False,
+        autocompletion=completion.offering(*ARITHMETICS),
+    ),
+]
+ResetRule = Annotated[
+    str | None,
+    Option(
+        "--reset-rule",
+        metavar="RULE",
+        help="updated (the listing's) by default, or prior (the prose's).",
+        show_default=False,
+        autocompletion=completion.offering("updated", "prior"),
+    ),
+]
+RemovalOrder = Annotated[
+    str | None,
+    Option(
+        "--removal-order",
+        metavar="ORDER",
+        help="insertion by default; or reverse or swap.",
+        show_default=False,
+        autocompletion=completion.offering("insertion", "reverse", "swap"),
+    ),
+]
+AsJson = Annotated[bool, Option("--json", help="Print JSON for programs.")]
 Encoding = Annotated[
     str | None, Option("--encoding", metavar="NAME", help="A file's code page, such as cp1251.")
 ]
@@ -40,7 +82,13 @@ Decimal = Annotated[
 ]
 
 
-def given(context: Context, *names: str) -> dict[str, Any]:
+def out(description: str, metavar: str = "FILE") -> OptionInfo:
+    """--out and -o, for `Annotated[Path | None, options.out("Save it as .json.")]`."""
+    option: OptionInfo = Option("--out", "-o", metavar=metavar, help=description)
+    return option
+
+
+def given(context: Context, *names: str) -> dict[str, object]:
     """The values of those options that were typed, rather than left to their defaults."""
     origins = {name: context.get_parameter_source(name) for name in names}
     typed = (name for name, origin in origins.items() if origin and origin.name == "COMMANDLINE")

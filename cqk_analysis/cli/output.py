@@ -22,6 +22,11 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], align: 
         print("  ".join(f"{cell:{side}{width}}" for cell, side, width in cells).rstrip())
 
 
+def note(message: str) -> None:
+    """Tell the user something on standard error, in one line."""
+    print("cqk: note:", *message.splitlines(), file=sys.stderr, flush=True)
+
+
 def print_json(document: object) -> None:
     """Print strict JSON."""
     print(json.dumps(document, allow_nan=False))
