@@ -4,7 +4,8 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
-from cqk_analysis.adversary.search.objective import WRONG, Objective
+from cqk_analysis.adversary.runs import Attack
+from cqk_analysis.adversary.search.objective import WRONG
 from cqk_analysis.adversary.search.scheduling import Search
 from cqk_analysis.adversary.subjects import Function, checked_weights, subject_of
 from cqk_analysis.errors import SolveError
@@ -50,7 +51,7 @@ def worst_case(
     >>> found.cost, found.exhaustive
     (14, True)
     """
-    objective = Objective(subject_of(algorithm, reset_rule, removal_order), checked_weights(n, w))
+    objective = Attack(subject_of(algorithm, reset_rule, removal_order), checked_weights(n, w))
     search = Search(objective, seconds_allowed(time_limit), executor)
     search.run(progress)
     find = search.confirmed()
@@ -82,7 +83,7 @@ def counterexample(
     <Problem n=2 D=1>
     """
     subject = subject_of(algorithm, reset_rule, removal_order)
-    objective = Objective(subject, checked_weights(n, w), checks_tau=True)
+    objective = Attack(subject, checked_weights(n, w), checks_tau=True)
     search = Search(objective, seconds_allowed(time_limit), executor)
     search.run(progress)
     find = search.confirmed()
@@ -103,4 +104,4 @@ def outcome_on(
 ) -> str:
     """What `algorithm` does on a problem that `counterexample` gave, in words."""
     subject = subject_of(algorithm, reset_rule, removal_order)
-    return Objective(subject, tuple(problem.w)).outcome(tuple(problem.b))
+    return Attack(subject, tuple(problem.w)).outcome(tuple(problem.b))

@@ -8,6 +8,8 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
+from gmpy2 import mpq
+
 from cqk_analysis.adversary.gaps import Spacing
 from cqk_analysis.adversary.search.ceilings import ENTRY, REMOVAL, WITH_REMOVAL_PASSES
 from cqk_analysis.adversary.search.small_numbers import tidied
@@ -75,7 +77,7 @@ def realize(
                     if witness:
                         spacing.widen(other, deadline)
             point, constraints = spacing.point, spacing.constraints()
-    problem = Problem(weights, tidied(weights, point, constraints, deadline), D=1)
+    problem = Problem(weights, tidied(weights, mpq(1), point, constraints, deadline), D=1)
     run = trace(problem, algorithm, "exact", reset_rule, removal_order)
     if {e.index: e.pass_number for e in run.events if e.kind == "remove"} != schedule:
         raise SolveError("the exact replay did not follow the schedule")

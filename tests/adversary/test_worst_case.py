@@ -11,9 +11,9 @@ from gmpy2 import mpq
 import cqk_analysis as cqk
 from benchmarks.adversary import DepthFirst
 from cqk_analysis.adversary import counterexample, worst_case
+from cqk_analysis.adversary.runs import Attack
 from cqk_analysis.adversary.search.beam import Growth
 from cqk_analysis.adversary.search.exploration import Exploration
-from cqk_analysis.adversary.search.objective import Objective
 from cqk_analysis.adversary.subjects import checked_weights, subject_of
 from cqk_analysis.runtime.watchdog import Watchdog
 from tests.adversary import written
@@ -22,7 +22,7 @@ ORDERS = ("insertion", "reverse", "swap")
 
 
 def objective_of(algorithm, n, w=None, rule="updated", order="insertion", checks_tau=False):
-    return Objective(subject_of(algorithm, rule, order), checked_weights(n, w), checks_tau)
+    return Attack(subject_of(algorithm, rule, order), checked_weights(n, w), checks_tau)
 
 
 def explored(objective, pause=math.inf):

@@ -142,7 +142,7 @@ class Growth:
 
     def _score(self, offsets: Sequence[Rational], watchdog: Watchdog) -> float:
         pairs = zip(self.objective.w, offsets, strict=False)
-        cut = sum(weight * offset for weight, offset in pairs if offset > 0)
+        cut = sum(weight * x for weight, x in pairs if x > 0) / self.objective.D
         point: Point = tuple(self._tau + (x / cut if x > 0 else x) for x in offsets)
         score = self.objective.score(point, watchdog)
         self.runs += 1

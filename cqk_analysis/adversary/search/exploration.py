@@ -2,12 +2,11 @@
 
 import time
 from dataclasses import dataclass, field
-from typing import Any
 
 from gmpy2 import mpq
 
 from cqk_analysis.adversary.search.nearby_points import Surroundings
-from cqk_analysis.adversary.search.objective import Find, Objective, better
+from cqk_analysis.adversary.search.objective import Find, Objective, better, unrepeatable
 from cqk_analysis.adversary.symbolic.feasibility import Remembering
 from cqk_analysis.adversary.symbolic.forms import Constraint, Point
 from cqk_analysis.runtime.watchdog import Watchdog, require_time
@@ -53,7 +52,7 @@ class Exploration:
         walk = self.objective.walk(branch.point, watchdog)
         path, depth = walk.constraints, len(branch.prefix)
         if path[:depth] != branch.prefix:
-            raise self.objective.unrepeatable(branch.point)
+            raise unrepeatable(self.objective.label, branch.point)
         self.best = better(self.best, Find(walk.score, branch.point))
         self.runs += 1
 
@@ -63,7 +62,8 @@ class Exploration:
         for k in range(depth, len(path)):
             if path[k] in known or not any(path[k].row[:-1]):
                 continue  # the other way is impossible
-            if self._can_improve(ceiling := min(branch.ceiling, walk.ceilings[k])):
+            ceiling = min(branch.ceiling, walk.ceilings[k]) if walk.ceilings else branch.ceiling
+            if self._can_improve(ceiling):
                 require_time(watchdog.deadline)
                 other = path[k].negated()
                 if not (self._solver and self._solver.rules_out(known, other)):
@@ -87,5 +87,5 @@ class Exploration:
         self._solver = self._solver or Remembering(len(self.objective.w))
         return self._solver.extended(known, new, deadline)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {**vars(self), "_solver": None}

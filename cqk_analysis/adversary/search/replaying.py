@@ -7,7 +7,7 @@ import time
 
 import numpy as np
 
-from cqk_analysis.adversary.search.objective import Find, Objective
+from cqk_analysis.adversary.search.objective import Find, Objective, unrepeatable
 from cqk_analysis.errors import InputError
 from cqk_analysis.runtime.watchdog import Watchdog
 
@@ -20,11 +20,11 @@ def replay(objective: Objective, find: Find, deadline: float) -> None:
     with Watchdog(math.inf) as watchdog:
         while not states or (len(states) < _REPLAYS and time.time() < deadline):
             if objective.score(find.point, watchdog) != find.score:
-                raise objective.unrepeatable(find.point)
+                raise unrepeatable(objective.label, find.point)
             states.append(pickle.dumps((random.getstate(), np.random.get_state())))
     # Chance that seldom matters shows in no score, but it moves a generator at every call.
     if len(set(states)) == _REPLAYS:
         raise InputError(
-            f"{objective.subject.label} draws random numbers, but it must be deterministic: "
+            f"{objective.label} draws random numbers, but it must be deterministic: "
             "seed them inside it, as with random.Random(0)"
         )

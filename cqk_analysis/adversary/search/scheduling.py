@@ -8,14 +8,17 @@ from contextlib import suppress
 from functools import partial
 from typing import TypeVar
 
+from gmpy2 import mpq
+
 from cqk_analysis.adversary.search.beam import Growth
 from cqk_analysis.adversary.search.exploration import Exploration
-from cqk_analysis.adversary.search.objective import WRONG, Find, Objective, better
+from cqk_analysis.adversary.search.objective import WRONG, Find, Objective, better, shown
 from cqk_analysis.adversary.search.replaying import replay
 from cqk_analysis.adversary.search.small_numbers import tidied
 from cqk_analysis.adversary.symbolic.feasibility import Feasibility
 from cqk_analysis.adversary.symbolic.forms import Constraint, Point
 from cqk_analysis.errors import InputError
+from cqk_analysis.runtime.blame import located
 from cqk_analysis.runtime.parallel import Progress, run_tasks
 from cqk_analysis.runtime.watchdog import OutOfTime, Watchdog
 
@@ -24,6 +27,7 @@ Job = TypeVar("Job", Exploration, Growth)
 _SLICE = 0.5  # seconds of work between two exchanges of results
 _LANES = 16  # for an executor that does not say how many workers it has
 _EXPLORED_ALONE = 8  # up to this size proof is in reach, and growth only gives it a start
+_LEAST_FOR_FIRST_RUN = 0.5  # seconds
 _LEAST_SPARE, _MOST_SPARE = 0.2, 4.0  # seconds kept for tidying and replays
 
 
@@ -70,7 +74,7 @@ class Search:
         deadline = self._start + self._seconds - min(self._seconds / 10, _MOST_SPARE)
         n, starter = len(self._objective.w), self._growths[0]
         with Watchdog(deadline) as watchdog:
-            self._exploration.best = self._objective.first_find(watchdog)
+            self._exploration.best = _first_find(self._objective, watchdog)
             # A good score early is what lets whole branches be excluded.
             with suppress(OutOfTime):
                 while n > 1 and not (starter.rounds or self.is_finished) and time.time() < deadline:
@@ -108,7 +112,7 @@ class Search:
             inner = tuple(Constraint(row, strict or any(row[:-1])) for row, strict in constraints)
             if inside := Feasibility(len(point)).point(inner, watchdog.deadline):
                 point, constraints = inside, inner
-        return tidied(self._objective.w, point, constraints, watchdog.deadline)
+        return tidied(self._objective.w, self._objective.D, point, constraints, watchdog.deadline)
 
     def _explore(self, deadline: float) -> None:
         whole, lanes = self._exploration, self._lanes
@@ -139,6 +143,19 @@ class Search:
             progress(min(elapsed, total), total)
 
 
+def _first_find(objective: Objective, watchdog: Watchdog) -> Find:
+    """The score of b = 0. Without it there is no result, so it may overstay a little."""
+    point, deadline = (mpq(0),) * len(objective.w), watchdog.deadline
+    watchdog.deadline = max(deadline, time.time() + _LEAST_FOR_FIRST_RUN)
+    try:
+        return Find(objective.score(point, watchdog), point)
+    except OutOfTime as stop:
+        message = f"the first run did not end within the time limit, on {shown(point)}"
+        raise InputError(located(stop, message, objective.label)) from None
+    finally:
+        watchdog.deadline = deadline
+
+
 def _advance(job: Job, deadline: float) -> Job:
     """Work on `job` for one slice."""
     pause = min(time.time() + _SLICE, deadline)
@@ -153,6 +170,6 @@ def _require_picklable(objective: Objective) -> None:
         pickle.dumps(objective)
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise InputError(
-            f"{objective.subject.label} cannot be sent to other processes: define it at the top "
+            f"{objective.label} cannot be sent to other processes: define it at the top "
             'level of a module, or name it as "my_file.py:my_function"'
         ) from error

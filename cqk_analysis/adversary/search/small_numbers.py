@@ -13,14 +13,18 @@ _MOST_SWEEPS = 8
 
 
 def tidied(
-    w: Sequence[Rational], point: Point, constraints: Sequence[Constraint], deadline: float
+    w: Sequence[Rational],
+    D: Rational,
+    point: Point,
+    constraints: Sequence[Constraint],
+    deadline: float,
 ) -> Point:
     """A point with small numbers that meets the same constraints, as far as time allows."""
     constraints = list(dict.fromkeys(constraints))
     best = point
     # Most algorithms run alike on b + shift. The finest gaps lie near tau, and simple numbers lie
     # closest together near zero.
-    for shift in dict.fromkeys((exact_threshold(Problem(w, point, D=1).exact), 0)):
+    for shift in dict.fromkeys((exact_threshold(Problem(w, point, D=D).exact), 0)):
         start = tuple(value - shift for value in point)
         whole = scaled(start)
         if all(time.time() < deadline and kept.holds(whole) for kept in constraints):
