@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cqk_analysis.core.labels import require_aligned
 from cqk_analysis.core.rationals import Number, exact
 from cqk_analysis.core.vectors import (
     Vector,
@@ -76,6 +77,7 @@ def from_allocation(w: Any, b: Any, c: Any) -> Problem:
 
 
 def _checked(positive_name: str, positive: Any, name: str, other: Any) -> tuple[Vector, Vector]:
+    require_aligned(**{positive_name: positive, name: other})
     positive, other = as_vector(positive, positive_name), as_vector(other, name)
     require_one_length(**{positive_name: positive, name: other})
     require_positive(positive, positive_name)

@@ -7,10 +7,12 @@ from typing import Any, Literal
 
 import numpy as np
 
+from cqk_analysis.core.labels import require_aligned
 from cqk_analysis.core.rationals import Number, Rational, exact, to_float
 from cqk_analysis.core.vectors import (
     Vector,
     as_vector,
+    capacity_slack,
     exact_dot,
     exact_list,
     float_chunks,
@@ -36,7 +38,8 @@ class Problem:
     """Minimise sum(w * x**2) subject to sum(w * x) = c and x <= b, where w > 0.
 
     Give exactly one of `c` and `D = sum(w * b) - c`. That difference can cancel badly, so the one
-    given is trusted, and the other is derived from it exactly when it is asked for.
+    given is trusted, and the other is derived from it exactly when it is asked for. With
+    float data, a c that exceeds sum(w * b) only by rounding is taken to mean D = 0.
 
     Entries may be ints, floats, Fractions, Decimals, mpmath numbers or text such as "7/2". Exact
     data stays exact. Machine arrays are not copied, so leave them unchanged while in use.
@@ -55,12 +58,13 @@ class Problem:
         rational = exact(value, self._given)
         is_float = isinstance(value, float | np.float32 | np.float16)
         self._right_side = float(value) if is_float else rational
+        require_aligned(w=w, b=b)
         self._w, self._b = as_vector(w, "w"), as_vector(b, "b")
         require_one_length(w=self._w, b=self._b)
         self._total_at_least, self._has_unit_weights = _check_entries(
             self._w, self._b, with_total=self._given == "c"
         )
-        self._check_feasible()
+        self._check_feasible(w, b, value)
 
     @property
     def w(self) -> Vector:
@@ -139,12 +143,18 @@ class Problem:
         rounded = to_float(value)
         return rounded if math.isfinite(rounded) and (rounded or not value) else value
 
-    def _check_feasible(self) -> None:
+    def _check_feasible(self, *given: object) -> None:
         value = self._right_side
         if self._given == "D":
             if value < 0:
                 raise InputError(f"D = {abbreviate(value, 24)} is negative: no x <= b is feasible")
         elif not value < self._total_at_least and self._exact_other_side < 0:
+            if slack := capacity_slack(self.n, *given):
+                magnitude = exact_dot(self._w, np.abs(self._b))
+                if -self._exact_other_side <= exact(slack) * magnitude:
+                    self._given, self._right_side = "D", 0.0
+                    del self._exact_other_side
+                    return
             total = self._exact_other_side + exact(value)
             raise InputError(
                 f"c = {abbreviate(value, 24)} exceeds sum(w*b) = {abbreviate(total, 24)} "

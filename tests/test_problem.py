@@ -51,7 +51,7 @@ def test_the_side_not_given_is_derived_without_cancellation():
         ([1], [1], {"c": math.nan}, "c is nan"),
         ([1], [1], {"D": -1}, "D = -1 is negative"),
         ([1, 2], [3, 4], {"c": 12}, r"c = 12 exceeds sum\(w\*b\) = 11"),
-        ([1.0, 1.0], [1e20, -1.0], {"c": 1e20}, "exceeds .* by 1:"),
+        ([1.0, 1.0], [9e15, -1.0], {"c": 9e15}, "exceeds .* by 1:"),
         ([1, 1], ["1", "one"], {"D": 1}, r"b\[1\] is 'one'"),
         ([1, 1], ["1", "1/0"], {"D": 1}, "divides by zero"),
         ([1, 1], ["1", "1e999999999"], {"D": 1}, "limit on an exponent"),

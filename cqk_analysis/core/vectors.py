@@ -3,6 +3,7 @@
 A stored vector is a one-dimensional array of machine floats, of machine integers, or of rationals.
 """
 
+import math
 import operator
 from collections.abc import Iterable, Iterator, Mapping, Set
 from typing import Any, TypeAlias
@@ -11,6 +12,7 @@ import numpy as np
 from gmpy2 import mpq, mpz
 from numpy.typing import DTypeLike, NDArray
 
+from cqk_analysis.core.containers import as_floats, plain_array
 from cqk_analysis.core.rationals import Rational, exact, to_float
 from cqk_analysis.errors import InputError
 from cqk_analysis.notation import abbreviate
@@ -20,21 +22,27 @@ Vector: TypeAlias = NDArray[Any]
 _CHUNK = 1 << 15  # two such pieces stay in the cache while several operations read them
 
 
-def as_vector(values: Any, name: str) -> Vector:
+def as_vector(values: object, name: str) -> Vector:
     """`values` as a stored vector, with nothing rounded and no machine array copied."""
-    if np.ma.is_masked(values):
-        raise InputError(f"{name}[{np.argmax(values.mask)}] is masked: it must be a number")
-    if hasattr(values, "__array__"):
-        values = np.asarray(values)
-        if values.ndim != 1:
-            raise InputError(f"{name} must be one-dimensional, not of shape {values.shape}")
-        if values.dtype.kind in "fiu" and values.dtype.itemsize <= 8:
-            return values  # type: ignore[no-any-return]
+    if hasattr(values, "__array__") or hasattr(values, "toarray"):
+        array = plain_array(values, name)
+        if array.ndim != 1:
+            raise InputError(f"{name} must be one-dimensional, not of shape {array.shape}")
+        if array.dtype.kind in "fiu" and array.dtype.itemsize <= 8:
+            return array
+        if array.dtype.kind == "b":
+            return array.astype(np.uint8)
+        if array.dtype.kind == "f" and (floats := as_floats(array)) is not None:
+            return floats
+        values = array
     elif isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Iterable):
         raise InputError(f"{name} must be a sequence of numbers, not {type(values).__name__}")
     entries = list(values)
-    if entries and all(isinstance(entry, float) for entry in entries):
+    kinds = set(map(type, entries))
+    if entries and all(issubclass(kind, float) for kind in kinds):
         return np.array(entries)
+    if any(issubclass(kind, np.ma.MaskedArray) for kind in kinds):
+        plain_array(entries, name)  # which refuses a masked entry
     try:
         return object_vector(list(map(exact, entries)))
     except InputError:
@@ -106,6 +114,33 @@ def fits_float64(vector: Vector) -> bool:
     if vector.dtype.kind in "iu":
         return not vector.size or max(int(vector.max()), -int(vector.min())) <= 2**53
     return vector.dtype.kind == "f"
+
+
+def capacity_slack(n: int, *given: object) -> float:
+    """How far rounding can put a total past a capacity of n terms, as a share of their magnitudes.
+
+    `given` are the arguments as the user passed them. Exact data, whole floats too, get no slack.
+
+    >>> capacity_slack(2, [1.0, 2.0], "1/3"), capacity_slack(2, [0.3, 0.6], 1) < 1e-15
+    (0.0, True)
+    """
+    coarsest = max(map(_roundoff, given))
+    # Each factor was rounded, and so was the user's own sum: in pairs, or in float64 one by one.
+    return coarsest and coarsest * (3 + math.log2(n)) + min(n, 200) * 2.0**-53
+
+
+def _roundoff(values: object) -> float:
+    """The relative error with which `values` may have been rounded when they were made."""
+    if isinstance(values, list | tuple) and len(kinds := set(map(type, values))) > 1:
+        return max(_roundoff([v for v in values if type(v) is kind]) for kind in kinds)
+    array = plain_array(values, "a value", masked_as=0.0)
+    if array.dtype == object:
+        floats = [entry for entry in array.flat if isinstance(entry, float | np.floating)]
+        return _roundoff(floats) if floats else 0.0
+    if array.dtype.kind != "f":
+        return 0.0
+    unit, finite = float(np.finfo(array.dtype).eps) / 2, array[np.isfinite(array)]
+    return unit if ((finite != np.rint(finite)) | (np.abs(finite) >= 1 / unit)).any() else 0.0
 
 
 def float_chunks(u: Vector, v: Vector) -> Iterator[tuple[Vector, Vector]]:

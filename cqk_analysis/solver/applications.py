@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from cqk_analysis.conversions import from_allocation, from_sensor
+from cqk_analysis.core.labels import require_aligned
 from cqk_analysis.core.rationals import to_float
 from cqk_analysis.core.threshold import exact_threshold
 from cqk_analysis.core.vectors import Vector, float_vector
@@ -55,6 +56,7 @@ def solve_sensor(p: Any, q: Any, method: str = "auto", check: bool = True) -> Op
     ([0.75, 0.25, 0.0], 0.875)
     """
     require_choice("method", method, METHODS)
+    require_aligned(p=p, q=q)
     p, q = real_array(p, "p"), real_array(q, "q")
     problem = from_sensor(p, q)
     equation = equation_of(problem)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from cqk_analysis.core.labels import require_aligned
 from cqk_analysis.core.rationals import exact, to_float
 from cqk_analysis.core.vectors import Vector, float_vector, require_one_length
 from cqk_analysis.errors import InputError
@@ -47,6 +48,7 @@ def solve_knapsack(
     >>> solve_knapsack(1, [3, 1.25, 1], 1, 1, 0, 0.5).x.tolist()
     [0.5, 0.375, 0.125]
     """
+    require_aligned(d=d, a=a, b=b, lower=lower, upper=upper)
     arrays = list(map(real_array, (d, a, b, lower, upper), _NAMES))
     n, target = _common_length(arrays), exact(r, "r")
     threads, start = thread_count(threads, 2 * n), starting_point(warm_start)
