@@ -1,6 +1,7 @@
 """Problems to study: exact worst-case constructions and seeded random classes."""
 
 from cqk_analysis.instances.applied_classes import condat, knapsack, sensor, sensor_costs
+from cqk_analysis.instances.expectation import shuffled_dta_worst_examined
 from cqk_analysis.instances.families import FAMILIES, Family, family_named, from_spec
 from cqk_analysis.instances.maxima import (
     dta_worst,
@@ -13,7 +14,7 @@ from cqk_analysis.instances.maxima import (
     reverse_worst_counts,
 )
 from cqk_analysis.instances.random_classes import exponential, uniform
-from cqk_analysis.instances.randomising import shuffled
+from cqk_analysis.instances.randomising import perturbed, shuffled
 from cqk_analysis.instances.separations import (
     corollary1,
     corollary1_counts,
@@ -39,10 +40,12 @@ __all__ = [
     "knapsack",
     "ndta_worst",
     "ndta_worst_counts",
+    "perturbed",
     "reverse_worst",
     "reverse_worst_counts",
     "sensor",
     "sensor_costs",
     "shuffled",
+    "shuffled_dta_worst_examined",
     "uniform",
 ]

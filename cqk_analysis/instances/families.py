@@ -16,13 +16,15 @@ class Family:
     """A constructor, with what is known of its members.
 
     `shape` turns a size n into the constructor's leading arguments. `counts` takes those and an
-    algorithm's name, and gives the closed forms for the default options.
+    algorithm, and gives the closed forms of its run, or refuses if none are known for its options.
+    `description` is one line for a list of families.
     """
 
     label: str
     build: Callable[..., Problem]
     shape: Callable[[int], tuple[int, ...]] = lambda n: (n,)
     counts: Callable[..., Counts] | None = None
+    description: str = ""
 
     @property
     def is_random(self) -> bool:
@@ -36,23 +38,60 @@ class Family:
 
 FAMILIES = {
     "corollary1": Family(
-        "Corollary 1", separations.corollary1, counts=separations.corollary1_counts
+        "Corollary 1",
+        separations.corollary1,
+        counts=separations.corollary1_counts,
+        description="the paper's separation: NDTA is quadratic, DTA examines one element",
     ),
     "example1": Family(
-        "Example 1", separations.example1, separations.example1_split, separations.example1_counts
+        "Example 1",
+        separations.example1,
+        separations.example1_split,
+        separations.example1_counts,
+        description="the paper's example: m1 elements stall NDTA alone, m2 stall both",
     ),
-    "ndta-worst": Family("NDTA's worst case", maxima.ndta_worst, counts=maxima.ndta_worst_counts),
-    "dta-worst": Family("DTA's worst case", maxima.dta_worst, counts=maxima.dta_worst_counts),
+    "ndta-worst": Family(
+        "NDTA's worst case",
+        maxima.ndta_worst,
+        counts=maxima.ndta_worst_counts,
+        description="NDTA examines n(n+1)/2 elements, the most there can be",
+    ),
+    "dta-worst": Family(
+        "DTA's worst case",
+        maxima.dta_worst,
+        counts=maxima.dta_worst_counts,
+        description="DTA examines n(n+1)/2 - 1 elements, the most that it can",
+    ),
     "reverse-worst": Family(
-        "the reverse order's worst case", maxima.reverse_worst, counts=maxima.reverse_worst_counts
+        "the reverse order's worst case",
+        maxima.reverse_worst,
+        counts=maxima.reverse_worst_counts,
+        description="DTA and NDTA are quadratic in the reverse removal order",
     ),
     "growing-weights": Family(
-        "growing weights", maxima.growing_weights, counts=maxima.growing_weights_counts
+        "growing weights",
+        maxima.growing_weights,
+        counts=maxima.growing_weights_counts,
+        description="NDTA is quadratic on small whole b, with weights that triple",
     ),
-    "uniform": Family("uniform", random_classes.uniform),
-    "exponential": Family("exponential", random_classes.exponential),
-    "sensor": Family("sensor placement", applied_classes.sensor),
-    "condat": Family("Condat's classes", applied_classes.condat),
+    "uniform": Family(
+        "uniform", random_classes.uniform, description="the paper's class with uniform w and b"
+    ),
+    "exponential": Family(
+        "exponential",
+        random_classes.exponential,
+        description="the paper's class with exponential w and b",
+    ),
+    "sensor": Family(
+        "sensor placement",
+        applied_classes.sensor,
+        description="sensor placement, of kind A, B or partition",
+    ),
+    "condat": Family(
+        "Condat's classes",
+        applied_classes.condat,
+        description="Condat's projections onto the unit simplex, of kind 1 to 4",
+    ),
 }
 
 

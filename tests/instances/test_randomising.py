@@ -31,3 +31,37 @@ def test_every_order_is_about_as_likely():
 def test_a_shuffle_refuses_bad_arguments(arguments, cause):
     with pytest.raises(InputError, match=cause):
         instances.shuffled(*arguments)
+
+
+def moves(problem, copy):
+    return [after - before for before, after in zip(problem.exact.b, copy.exact.b, strict=True)]
+
+
+def test_noise_is_a_share_of_the_range_however_small():
+    problem = Problem([2] * 300, [0, 50] * 150, c=7)
+    copy = instances.perturbed(problem, "1e-400", 5)
+    shares = [move * 10**400 / 50 for move in moves(problem, copy)]
+    assert -1 <= min(shares) < -0.95 < 0.95 < max(shares) <= 1
+    assert (copy.exact.w, copy.D) == (problem.exact.w, problem.D)
+    assert copy == instances.perturbed(problem, "1e-400", 5)
+    assert copy != instances.perturbed(problem, "1e-400", 6)
+
+
+def test_relative_noise_is_a_share_of_each_entry():
+    problem = instances.corollary1(60)
+    moved = moves(problem, instances.perturbed(problem, 0.01, relative=True))
+    assert 0.009 < max(abs(move / b) for move, b in zip(moved, problem.b, strict=True)) <= 0.01
+
+
+def test_noise_leaves_floats_as_floats_and_none_changes_nothing():
+    problem = instances.uniform(50)
+    copy = instances.perturbed(problem, 1e-3)
+    assert copy.b.dtype == np.float64
+    assert 0 < np.abs(copy.b - problem.b).max() < 14e-3
+    assert instances.perturbed(instances.dta_worst(9), 0) == instances.dta_worst(9)
+
+
+@pytest.mark.parametrize("size", [-1, "much", float("nan"), None])
+def test_a_bad_size_of_noise_is_refused(size):
+    with pytest.raises(InputError, match="the size of the noise"):
+        instances.perturbed(instances.dta_worst(4), size)
