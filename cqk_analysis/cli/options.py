@@ -13,7 +13,7 @@ ARITHMETICS = ("exact", "mp", "float64", "float32")
 Source = Annotated[
     str | None,
     Argument(
-        metavar="[SOURCE]",
+        metavar="SOURCE",
         help="A file, - for standard input, or a family such as corollary1:12 (see cqk list).",
         show_default=False,
         autocompletion=completion.sources,

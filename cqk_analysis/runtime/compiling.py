@@ -5,25 +5,30 @@ symbolic ones, and numba is not imported until machine floats ask for it.
 """
 
 import functools
-import hashlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from pathlib import Path
-from types import FunctionType
+from types import CellType, FunctionType
 from typing import Any, TypeVar, cast
 
-F = TypeVar("F", bound=Callable[..., Any])
+import numpy as np
+
+from cqk_analysis.runtime.fingerprints import fingerprint, named_by
+from cqk_analysis.runtime.forking import forks_put_off
+
+F = TypeVar("F", bound=Callable[..., object])
 
 # With numpy's error model a division by zero gives inf or NaN, as it would in C.
-_DEFAULTS = {"nogil": True, "error_model": "numpy"}
-_kernels: dict[Any, tuple[Any, dict[str, Any]]] = {}
+_DEFAULTS = {"nopython": True, "nogil": True, "error_model": "numpy"}
+_bodies: dict[object, FunctionType] = {}
+_options: dict[object, dict[str, object]] = {}
+_entry_points: dict[object, Any] = {}
 _is_one_off = ContextVar("_is_one_off", default=False)
 
 
 def kernel(
     *,
-    native: Callable[..., Any] | None = None,
+    native: Callable[..., object] | None = None,
     reassociate: bool = False,
     inline: bool = False,
     borrows: bool = False,
@@ -39,8 +44,9 @@ def kernel(
     def mark(function: F) -> F:
         # Stated even when off, because numba lets a callee inherit its caller's fastmath.
         fastmath = {"reassoc"} if reassociate else False
-        options = {**_DEFAULTS, "fastmath": fastmath, "forceinline": inline, "_nrt": not borrows}
-        _kernels[function] = (native or function, options)
+        chosen = {"fastmath": fastmath, "forceinline": inline, "_nrt": not borrows}
+        _options[function] = {**_DEFAULTS, **chosen}
+        _bodies[function] = cast(FunctionType, native or function)
         return function
 
     return mark
@@ -48,9 +54,16 @@ def kernel(
 
 def compiled(function: F) -> F:
     """The machine-code version of a kernel: it releases the GIL and is cached on disk."""
-    if _is_one_off.get() and (twin := _interpreted(function)):
-        return cast(F, twin)
-    return cast(F, _compile(function))
+    twin: F | None = _interpreted(function) if _is_one_off.get() else None
+    try:
+        return twin or _entry_points[function]
+    except KeyError:
+        pass
+    with forks_put_off():
+        from cqk_analysis.runtime import machine_code
+
+        made: F = machine_code.entry_point(_native_twin(function), _options[function])
+    return cast(F, _entry_points.setdefault(function, made))
 
 
 @contextmanager
@@ -59,8 +72,6 @@ def one_off() -> Iterator[None]:
 
     Loading numba takes longer than such a job does, and compiling takes seconds.
     """
-    import numpy as np
-
     token = _is_one_off.set(True)
     try:
         with np.errstate(all="ignore"):
@@ -70,61 +81,43 @@ def one_off() -> Iterator[None]:
 
 
 @functools.cache
-def _interpreted(function: Any) -> FunctionType | None:
-    """A kernel's body for machine floats, unless it reorders sums or needs an intrinsic."""
-    if function not in _kernels or _kernels[function][1]["fastmath"]:
+def _interpreted(function: object) -> Any:
+    """A kernel's body for machine floats, or None if it reorders sums or needs an intrinsic."""
+    if function not in _bodies or _options[function]["fastmath"]:
         return None
-    body = _kernels[function][0]
-    callees = {name: _interpreted(callee) for name, callee in _callees(body).items()}
-    if None in callees.values():
+    if not all(map(_interpreted, _callees(function).values())):
         return None
-    names = {**body.__globals__, **callees}
-    return FunctionType(body.__code__, names, body.__name__, body.__defaults__)
+    return _twin(function, _interpreted)
 
 
 @functools.cache
-def _compile(function: Any) -> Any:
-    import numba
+def _callee(function: object) -> object:
+    from cqk_analysis.runtime import machine_code
 
-    # numba's cache misses edits to a callee in another file, so its name carries all the sources.
-    digest = hashlib.sha256()
-    for source in sorted(map(Path, {__file__, *_sources(function)})):
-        digest.update(source.read_bytes() if source.is_file() else b"")
-    twin, options = _twin(function), _kernels[function][1]
-    twin.__qualname__ = f"{function.__name__}_{digest.hexdigest()[:12]}"
-    try:
-        return numba.njit(cache=True, **options)(twin)
-    except RuntimeError:  # no folder is writable
-        return numba.njit(**options)(twin)
+    return machine_code.callee(_native_twin(function), _options[function])
 
 
-@functools.cache
-def _compile_callee(function: Any) -> Any:
-    import numba
+def _native_twin(function: Any) -> FunctionType:
+    """Named for its fingerprint, so that no cache and no linker can take it for another."""
+    from cqk_analysis.runtime.machine_code import overloads_of
 
-    options = _kernels[function][1]
-    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(_twin(function))
-
-
-def _twin(function: Any) -> FunctionType:
-    """A copy of a kernel's body, in which the name of another kernel means its machine code."""
-    body = _kernels[function][0]
-    callees = {name: _compile_callee(f) for name, f in _callees(body).items() if f in _kernels}
-    names = {**body.__globals__, **callees}
-    return FunctionType(body.__code__, names, body.__name__, body.__defaults__)
+    twin = _twin(function, _callee)
+    digest = fingerprint(function, lambda f: (_bodies.get(f), _options.get(f), overloads_of(f)))
+    twin.__qualname__ = f"{function.__name__}_{digest[:24]}"
+    return twin
 
 
-def _callees(body: Any) -> dict[str, FunctionType]:
-    """The functions that `body` names. An intrinsic stands for the function that it wraps."""
-    named = {name: body.__globals__.get(name) for name in body.__code__.co_names}
-    plain = {name: getattr(value, "__wrapped__", value) for name, value in named.items()}
+def _twin(function: object, version_of: Callable[[object], object]) -> FunctionType:
+    """A copy of a kernel's body, in which the name of another kernel means `version_of` it."""
+    body = _bodies[function]
+    callees = {name: version_of(f) for name, f in _callees(function).items() if f in _bodies}
+    named = named_by(body) | callees
+    cells = tuple(CellType(named[name]) for name in body.__code__.co_freevars)
+    return FunctionType(body.__code__, body.__globals__ | named, None, body.__defaults__, cells)
+
+
+def _callees(function: object) -> dict[str, FunctionType]:
+    """The functions that a kernel names. An intrinsic stands for the function that it wraps."""
+    named = named_by(_bodies[function]).items()
+    plain = {name: getattr(value, "__wrapped__", value) for name, value in named}
     return {name: value for name, value in plain.items() if isinstance(value, FunctionType)}
-
-
-@functools.cache
-def _sources(function: Any) -> frozenset[str]:
-    """The files of a function and, if it is a kernel, of all that it reaches."""
-    if function not in _kernels:
-        return frozenset({function.__code__.co_filename})
-    body = _kernels[function][0]
-    return frozenset({body.__code__.co_filename}).union(*map(_sources, _callees(body).values()))
