@@ -8,11 +8,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import cqk_analysis as cqk
+from cqk_analysis.cli.output import note
 from cqk_analysis.errors import InputError
 
 if TYPE_CHECKING:
     from cqk_analysis import Problem, Trace
-    from cqk_analysis.formats.dataset import Dataset, Labels, Reading
+    from cqk_analysis.formats.dataset import Dataset, Reading
+    from cqk_analysis.formats.inputs import Input
 
 
 def read_source(
@@ -32,19 +34,23 @@ def read_source(
 
 
 def read_content(source: str, reading: "Reading") -> "Dataset | Trace":
-    """The data of standard input, a file or a family, with whatever labels it has."""
+    """The data of standard input, a file or a family. Any notes on it are printed."""
     from cqk_analysis.formats.dataset import Dataset
     from cqk_analysis.formats.inputs import Input
     from cqk_analysis.formats.loading import read
 
-    if source == "-":
-        if sys.stdin is None:
-            raise InputError("standard input is closed")
-        return read(Input.from_stream(sys.stdin.buffer, "standard input"), reading)
     if _is_family(source):
         dataset = Dataset.of(source, cqk.instances.from_spec(source))
         return replace(dataset, right_side=reading.right_side or dataset.right_side)
-    return read(Input.from_path(source), reading)
+    if source != "-":
+        content = read(_file(source), reading)
+    elif sys.stdin is None:
+        raise InputError("standard input is closed")
+    else:
+        content = read(Input.from_stream(sys.stdin.buffer, "standard input"), reading)
+    for text in content.notes if isinstance(content, Dataset) else ():
+        note(text)
+    return content
 
 
 def exactness(*arithmetics: str) -> bool | None:
@@ -59,14 +65,25 @@ def source_name(source: str) -> str:
     return source if _is_family(source) else Path(source).name
 
 
-def note_guessed_labels(labels: "Labels | None") -> None:
-    """Say so if the labels' letters may be wrong."""
-    if labels and labels.guessed:
-        print(
-            "cqk: note: the file is not UTF-8, so its labels were read as Windows-1252: "
-            "name any other code page with --encoding",
-            file=sys.stderr,
-        )
+def note_guessed_labels(labels: object) -> None:
+    """Nothing: `read_content` prints every note."""
+
+
+def _file(source: str) -> "Input":
+    """A name that is no file may be a misspelt family."""
+    from difflib import get_close_matches
+
+    from cqk_analysis.formats.inputs import Input
+
+    try:
+        return Input.from_path(source)
+    except InputError as error:
+        is_word = isinstance(error.__cause__, FileNotFoundError) and re.fullmatch(r"[\w-]+", source)
+        if is_word and (near := get_close_matches(source, cqk.instances.FAMILIES, 1, 0.7)):
+            sizes = ",".join(map(str, cqk.instances.FAMILIES[near[0]].shape(12)))
+            hint = f"did you mean {near[0]}, as in {near[0]}:{sizes}?"
+            raise InputError(f"{error} ({hint})") from None
+        raise
 
 
 def _is_family(source: str) -> bool:

@@ -1,9 +1,9 @@
 """Columns of text as vectors: rationals with no rounding, or float64."""
 
 import re
-import unicodedata
-from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+from decimal import Context, Decimal
 
 import numpy as np
 
@@ -14,72 +14,49 @@ from cqk_analysis.formats import limits
 from cqk_analysis.notation import abbreviate
 
 POSITIVE = ("w", "p")
-LABEL_NAMES = ("label", "name", "id")
+MAY_BE_INFINITE = ("lower", "upper", "y")
 
-_ALIASES = {
-    **dict.fromkeys(("weight", "weights", "wt"), "w"),
-    **dict.fromkeys(("bound", "bounds", "upper bound", "upper bounds"), "b"),
-    "labels": "label",
-    "names": "name",
-}
-_DECORATION = re.compile(r"[(\[][^(\[]*[)\]]$|_i$")
-# What does not show, LaTeX and quotes, and a byte-order mark that went through Windows-1252.
-_NOISE = re.compile(r"[\u200b-\u200f\u2060\ufeff$'`{}]|^ï»¿")
-_LIKE_WEIGHTS = re.compile(r"w(?![^\W0-9])|wt\b|wgt|.*\bweights?\b")
+_INFINITY = re.compile(r"[+-]?inf(?:inity)?", re.IGNORECASE)
 _NOT_DECIMAL = re.compile(r"[^0-9eE+\-.]")
 _LARGE_EXPONENT = re.compile(r"[eE][+-]?0*+([0-9]{3,6})(?![0-9])")
 _FLOAT_EXPONENTS = 400
+_UNROUNDED = Context(prec=4 * _FLOAT_EXPONENTS)
 
 
 @dataclass(frozen=True)
 class Column:
-    """The cells of w, b, p or q. `place` turns an index into words for a message."""
+    """Cells of text. `place` turns an index into words for a message."""
 
     name: str
     texts: list[str]
     place: Callable[[int], str]
 
-
-def canonical(heading: str) -> str:
-    """The name that a heading stands for, whatever its case, unit or subscript.
-
-    >>> canonical(" Weight (kg) "), canonical("B_i")
-    ('w', 'b')
-    """
-    plain = _NOISE.sub("", unicodedata.normalize("NFKC", heading)).strip().lower()
-    name = _DECORATION.sub("", plain).replace("_", " ").strip()
-    return _ALIASES.get(name, name)
-
-
-def data_names(names: Iterable[str]) -> list[str]:
-    """Which of `names` pose a problem: w and b, b alone, p and q, or none."""
-    names = set(names)
-    if "b" in names:
-        return ["w", "b"] if "w" in names else ["b"]
-    return ["p", "q"] if "p" in names and "q" in names else []
-
-
-def require_data_names(place: str, headings: Iterable[str], noun: str) -> dict[str, str]:
-    """The heading of each column that poses the problem, by its canonical name."""
-    headings = list(headings)
-    names = list(map(canonical, headings))
-    if not (wanted := data_names(names)):
-        found = ", ".join(map(quoted, headings[:8])) or "none"
-        raise InputError(f"{place} has no {noun} b, nor p and q: it has {found}")
-    for name in wanted:
-        if names.count(name) > 1:
-            raise InputError(f"{place} has more than one {noun} {name}")
-    if wanted == ["b"] and (like := next(filter(_LIKE_WEIGHTS.match, names), None)):
-        raise InputError(
-            f"{place} has no {noun} w, but it has {quoted(headings[names.index(like)])}: "
-            "name that w, or something else to have unit weights"
-        )
-    return {name: headings[names.index(name)] for name in wanted}
+    def __getitem__(self, part: slice) -> "Column":
+        indices = range(len(self.texts))[part]
+        return Column(self.name, self.texts[part], lambda index: self.place(indices[index]))
 
 
 def quoted(text: str) -> str:
     """A user's text for a message: short, and on one line."""
     return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def as_decimal(number: float | str) -> float | str:
+    """A fraction as a decimal, which other programs can read, if that loses nothing.
+
+    >>> [as_decimal(text) for text in ("-5/4", "1/3", "1/80000000", "1" + "0" * 30)]
+    ['-1.25', '1/3', '1.25e-8', '1e+30']
+    """
+    if not isinstance(number, str) or len(number) > 2 * _FLOAT_EXPONENTS:
+        return number
+    numerator, _, denominator = number.partition("/")
+    if not denominator:  # past 64 bits, pandas takes a whole number for text
+        digits = numerator.rstrip("0")
+        is_round = len(numerator) > 18 >= len(digits)
+        return f"{Decimal(f'{digits}e{len(numerator) - len(digits)}'):e}" if is_round else number
+    if 10**_FLOAT_EXPONENTS % int(denominator):
+        return number
+    return str(_UNROUNDED.divide(Decimal(numerator), Decimal(denominator))).lower()
 
 
 def to_vectors(
@@ -89,7 +66,7 @@ def to_vectors(
 
     With `exactly` None, only a long table of decimals within the float range is rounded.
     """
-    if exactly is None and all(len(column.texts) > limits.EXACT_ROWS for column in columns):
+    if exactly is None and any(len(column.texts) > limits.EXACT_ROWS for column in columns):
         decimals = {column.name: _decimals(column) for column in columns}
         rounded = {name: vector for name, vector in decimals.items() if vector is not None}
         if len(rounded) == len(columns) and all(map(is_sound, rounded, rounded.values())):
@@ -97,7 +74,7 @@ def to_vectors(
     vectors = {}
     for column in columns:
         is_float = exactly is False or column.name in floats
-        vector = _floats(column) if is_float else object_vector(rationals(column))
+        vector = _vector(column, is_float)
         if column.name in POSITIVE and not (positive := vector > 0).all():
             index = int(np.argmin(positive))
             shown = abbreviate(vector[index]) + (" in float64" if is_float else "")
@@ -130,6 +107,19 @@ def rationals(column: Column) -> list[Rational]:
         exact(text, place)
         raise
     return values
+
+
+def _vector(column: Column, is_float: bool) -> Vector:
+    """An infinity, where one may stand, is a float even among rationals."""
+    texts = column.texts if column.name in MAY_BE_INFINITE else []
+    infinite = {k: float(text) for k, text in enumerate(texts) if _INFINITY.fullmatch(text)}
+    if infinite:
+        column = replace(column, texts=["0" if k in infinite else t for k, t in enumerate(texts)])
+    vector = _floats(column) if is_float else object_vector(rationals(column))
+    if infinite:
+        vector = vector.copy()
+        vector[list(infinite)] = list(infinite.values())
+    return vector
 
 
 def _decimals(column: Column) -> Vector | None:

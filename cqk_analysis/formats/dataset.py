@@ -1,27 +1,34 @@
 """What a data file holds, and the problem that it poses."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
 from cqk_analysis.conversions import from_sensor
-from cqk_analysis.core.rationals import Number, as_typed, to_float
-from cqk_analysis.core.vectors import Vector
+from cqk_analysis.core.rationals import as_typed, exact, to_float
+from cqk_analysis.core.vectors import Vector, require_one_length
 from cqk_analysis.errors import InputError
 from cqk_analysis.problem import Problem
 
 
 @dataclass(frozen=True)
 class Reading:
-    """How to read a file: the arguments of `load`, and whether its labels are wanted."""
+    """How to read a file: the arguments of `load`, and whether its labels are wanted.
 
-    c: Any = None
-    D: Any = None
+    The `goal` is the paper's "problem", any "knapsack" that can be solved, or a "point" to project.
+    """
+
+    c: object = None
+    D: object = None
     exact: bool | None = None
     encoding: str | None = None
     decimal: str | None = None
     labels: bool = False
+    r: object = None
+    goal: Literal["problem", "knapsack", "point"] = "problem"
 
     def __post_init__(self) -> None:
         if self.c is not None and self.D is not None:
@@ -30,33 +37,33 @@ class Reading:
             raise InputError(f"the decimal mark must be '.' or ',', not {self.decimal!r}")
 
     @property
-    def right_side(self) -> dict[str, Any]:
-        """c or D by name, or nothing."""
-        return {name: value for name, value in (("c", self.c), ("D", self.D)) if value is not None}
+    def right_side(self) -> dict[str, object]:
+        """c, D or r by name, or nothing."""
+        sides = {"c": self.c, "D": self.D, "r": self.r}
+        return {name: value for name, value in sides.items() if value is not None}
 
 
 @dataclass(frozen=True)
 class Labels:
-    """The names of the elements. `guessed` says that their code page had to be guessed."""
+    """The names of the elements."""
 
     heading: str
     texts: list[str]
-    guessed: bool = False
 
 
 @dataclass(frozen=True)
 class Dataset:
-    """Columns w and b, b alone, or p and q. `rounded` says that text became float64."""
+    """Columns by their roles: those of a problem, of a sensor problem, of a knapsack, or a point.
+
+    `rounded` says that text became float64, and `notes` what else the user should be told.
+    """
 
     name: str
     columns: dict[str, Vector]
-    right_side: dict[str, Number] = field(default_factory=dict)
+    right_side: Mapping[str, object] = field(default_factory=dict)
     labels: Labels | None = None
     rounded: bool = False
-
-    def __post_init__(self) -> None:
-        if self.is_sensor and self.right_side:
-            raise InputError(f"{self.name} is a sensor problem, which takes neither c nor D")
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, name: str, problem: Problem) -> "Dataset":
@@ -69,26 +76,62 @@ class Dataset:
         return "p" in self.columns
 
     @property
+    def is_knapsack(self) -> bool:
+        """Whether the columns are d, a and b, where b holds coefficients and no bounds."""
+        return "a" in self.columns
+
+    @property
+    def is_two_sided(self) -> bool:
+        """Whether the columns go beyond the paper's problem."""
+        return self.is_knapsack or "lower" in self.columns or "upper" in self.columns
+
+    @property
+    def n(self) -> int:
+        """The number of elements."""
+        return len(next(iter(self.columns.values())))
+
+    @property
     def weights(self) -> Vector:
-        """w, which is all ones where the file has b alone."""
-        b = self.columns["b"]
-        return self.columns["w"] if "w" in self.columns else np.ones(len(b), b.dtype)
+        """w, which is all ones where the file has none."""
+        bounds = self.columns["b" if "b" in self.columns else "upper"]
+        return self.columns["w"] if "w" in self.columns else np.ones(len(bounds), bounds.dtype)
 
     def labelled(self, labels: Labels) -> "Dataset":
         """The same data with a name for each element."""
-        found, n = len(labels.texts), len(next(iter(self.columns.values())))
-        if found != n:
+        if (found := len(labels.texts)) != self.n:
             raise InputError(
-                f"{self.name}: {labels.heading} has {found:,} entries for {n:,} elements"
+                f"{self.name}: {labels.heading} has {found:,} entries for {self.n:,} elements"
             )
         return replace(self, labels=labels)
 
+    def noting(self, note: str) -> "Dataset":
+        """The same data with one more thing to tell the user."""
+        return replace(self, notes=(*self.notes, note))
+
+    def require_complete(self) -> None:
+        """Refuse columns of unequal lengths, and a right side that is missing or does not fit."""
+        sides = set(self.right_side)
+        if self.is_sensor:
+            fault = sides and "is a sensor problem, which takes neither c nor D, nor r"
+        elif self.is_knapsack:
+            fault = sides != {"r"} and "is a knapsack, with columns d, a and b: give b'x with --r"
+        elif "r" in sides:
+            fault = "takes --c or --D: --r is for a knapsack, with columns d, a and b"
+        else:
+            hint = "give one with --c or --D (c= or D= in Python)"
+            fault = not sides and f"holds neither c nor D: {hint}"
+        if fault:
+            raise InputError(f"{self.name} {fault}")
+        try:
+            require_one_length(**self.columns)
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}") from None
+
     def problem(self) -> Problem:
         """The problem (P) that the data poses."""
-        if not self.is_sensor and not self.right_side:
-            raise InputError(
-                f"{self.name} holds neither c nor D: give one with --c or --D (c= or D= in Python)"
-            )
+        if self.is_two_sided:
+            return self.one_sided().problem()
+        self.require_complete()
         try:
             if self.is_sensor:
                 return from_sensor(self.columns["p"], self.columns["q"])
@@ -96,10 +139,46 @@ class Dataset:
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
 
+    def one_sided(self) -> "Dataset":
+        """The data without the bounds that (P) has no place for, provided that they do nothing."""
+        if not self.is_two_sided:
+            return self
+        kept = {role: v for role, v in self.columns.items() if role not in ("lower", "upper")}
+        lower, upper = (self.columns.get(role, np.empty(0)) for role in ("lower", "upper"))
+        if self.is_knapsack:
+            kind, is_same = "is a general knapsack, with columns d, a and b", False
+        elif self.is_sensor:
+            kind = "bounds the share of each sensor"
+            is_same = bool((lower == 0).all() and (upper >= 1).all())
+        else:
+            kind, kept = "has lower bounds", {**kept, "b": upper}
+            is_same = self._lower_bounds_are_idle(replace(self, columns=kept))
+        if not is_same:
+            raise InputError(
+                f"{self.name} {kind}, and the paper's problem and algorithms have just one bound "
+                "on each element: use cqk solve with its default method (solve_knapsack in Python)"
+            )
+        idle = "lower bounds" if "b" in kept else "bounds"
+        note = f"{self.name}: ignored the {idle}, since the solution is the same without them"
+        return replace(self, columns=kept).noting(note)
+
+    def _lower_bounds_are_idle(self, relaxed: "Dataset") -> bool:
+        """x = min(b, tau) meets them if b does and tau is no less than the highest."""
+        lower, upper = self.columns["lower"], self.columns["upper"]
+        if len(lower) != len(upper) or not ((lower <= upper) & (abs(upper) < math.inf)).all():
+            return False
+        if (highest := max(lower, default=-math.inf)) == -math.inf:
+            return True
+        if not self.right_side:
+            return False
+        data, floor = relaxed.problem().exact, exact(highest)
+        return sum(w * min(b, floor) for w, b in zip(data.w, data.b, strict=True)) <= data.c
+
     def rounding_hides_D(self) -> bool:
         """Whether c is so near sum(w*b) that rounding the text may have changed the sign of D."""
-        if not self.rounded or "c" not in self.right_side:
+        if not self.rounded or "c" not in self.right_side or self.is_two_sided or self.is_sensor:
             return False
+        self.require_complete()
         with np.errstate(all="ignore"):
             terms = self.weights * self.columns["b"]
             distance = abs(terms.sum() - to_float(as_typed(self.right_side["c"], "c")))

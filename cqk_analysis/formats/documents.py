@@ -3,30 +3,29 @@
 import json
 import re
 from collections import Counter
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from cqk_analysis.core.vectors import Vector
 from cqk_analysis.errors import InputError
 from cqk_analysis.formats import limits
-from cqk_analysis.formats.columns import (
-    LABEL_NAMES,
-    Column,
-    canonical,
-    quoted,
-    require_data_names,
-    to_vectors,
-)
+from cqk_analysis.formats.columns import Column, quoted
+from cqk_analysis.formats.contents import Contents, Variable, kind_of
 from cqk_analysis.formats.dataset import Dataset, Labels, Reading
+from cqk_analysis.formats.headings import KNOWN, LABELS, UNNAMED, canonical
 from cqk_analysis.formats.inputs import Input
-from cqk_analysis.formats.saved.problem_header import Stamp, problem_fields
+from cqk_analysis.formats.interpretation import interpret
+from cqk_analysis.formats.saved.problem_header import STAMP_KEYS, Stamp, problem_fields
 from cqk_analysis.formats.saved.versions import written
+from cqk_analysis.formats.text.json_layouts import named_values
 from cqk_analysis.problem import Problem
 
 # An object, or a list of numbers or objects; not a title such as "[draft]".
 _START = re.compile(rb'(?:\xef\xbb\xbf)?\s*+(?:\{\s*+["\'}/]|\[\s*+[-0-9"{\[\]])')
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_NOT_BLANK = re.compile(r"\S")
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
@@ -35,7 +34,7 @@ def is_json(text: Input) -> bool:
     return bool(_START.match(text.data)) or text.name.lower().endswith(".json")
 
 
-def parse(text: Input) -> Any:
+def parse(text: Input) -> object:
     """The JSON value, with numbers as strings: `float` would round them, and `int` refuse some."""
     if not text.data.strip():
         raise InputError(f"{text.name} is empty")
@@ -44,7 +43,7 @@ def parse(text: Input) -> Any:
     if moves.cumsum(dtype=np.int32).max(initial=0) > limits.MAX_NESTING:
         raise InputError(f"{text.name} is nested past the limit of {limits.MAX_NESTING} levels")
 
-    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    def unique(pairs: list[tuple[str, object]]) -> dict[str, object]:
         if len(mapping := dict(pairs)) < len(pairs):
             key = Counter(key for key, _ in pairs).most_common(1)[0][0]
             raise InputError(f"{text.name} has the key {quoted(key)} more than once")
@@ -54,7 +53,7 @@ def parse(text: Input) -> Any:
         object_pairs_hook=unique, parse_float=str, parse_int=str, parse_constant=str
     )
     try:
-        return decoder.decode(text.lines().read())
+        return _decoded(decoder, text.lines().read())
     except json.JSONDecodeError as error:
         place = f"{text.name}, row {error.lineno}, column {error.colno}"
         cause = error.msg.removesuffix(" at")
@@ -63,7 +62,21 @@ def parse(text: Input) -> Any:
         raise InputError(f"{place} is not valid JSON: {cause}") from None
 
 
-def scalar_text(place: str, value: Any) -> str:
+def _decoded(decoder: json.JSONDecoder, text: str) -> object:
+    """One value, or a list of the records in JSON Lines."""
+    try:
+        return decoder.decode(text)
+    except json.JSONDecodeError as error:
+        if error.msg != "Extra data" or not text.lstrip().startswith("{") or text[error.pos] != "{":
+            raise
+    records, position = [], 0
+    while start := _NOT_BLANK.search(text, position):
+        record, position = decoder.raw_decode(text, start.start())
+        records.append(record)
+    return records
+
+
+def scalar_text(place: str, value: object) -> str:
     """A parsed number or string."""
     if isinstance(value, str):
         return value
@@ -72,7 +85,7 @@ def scalar_text(place: str, value: Any) -> str:
     raise InputError(f"{place} is {found}, where a number or text belongs")
 
 
-def listed(place: str, key: str, values: Any) -> Column:
+def listed(place: str, key: str, values: object) -> Column:
     """A parsed list of numbers or strings."""
     if not isinstance(values, list):
         raise InputError(f"{place}: {key} must be a list")
@@ -83,45 +96,81 @@ def listed(place: str, key: str, values: Any) -> Column:
     return column
 
 
-def read_document(name: str, document: Any, reading: Reading) -> Dataset:
-    """The data in an object of lists, a list of records, or a bare list b."""
-    if isinstance(document, list):
-        are_records = document and all(isinstance(entry, dict) for entry in document)
-        document = _transposed(document) if are_records else {"b": document}
-    if not isinstance(document, dict):
+def read_document(name: str, document: object, reading: Reading) -> Dataset:
+    """The data in a parsed document."""
+    return interpret(name, json_contents(name, document, reading), reading)
+
+
+def json_contents(name: str, document: object, reading: Reading) -> Contents:
+    """The variables of an object of lists, of nested lists, or of any layout that pandas writes."""
+    if not isinstance(document, list | dict):
         raise InputError(f"{name} must hold a JSON object with the keys w and b")
-    sides = {key: value for key, value in document.items() if key.lower() in ("c", "d")}
-    vectors_too = {key for key, value in sides.items() if isinstance(value, list)}
-    stamp = Stamp.of_fields(name, {k: v for k, v in document.items() if k not in vectors_too})
-    keys = require_data_names(name, document, "key")
-    columns = [listed(name, column, document[key]) for column, key in keys.items()]
-    dataset = stamp.dataset(name, to_vectors(columns, stamp.exactly(reading.exact), stamp.floats))
-    for key, values in document.items():
-        if reading.labels and canonical(key) in LABEL_NAMES and isinstance(values, list):
-            texts = listed(name, key, ["" if value is None else value for value in values]).texts
-            texts = [text.encode(errors="replace").decode() for text in texts]  # JSON allows \ud800
-            return dataset.labelled(Labels(canonical(key), texts))
-    return dataset
+    stamp = Stamp.of_fields(name, document if isinstance(document, dict) else {})
+    variables = [
+        _variable(name, key, value, reading)
+        for key, value in named_values(name, document)
+        if key not in STAMP_KEYS and value is not None
+    ]
+    return Contents(name, "key", variables, stamp)
 
 
-def _transposed(records: list[dict[str, Any]]) -> dict[str, list[Any]]:
-    keys = dict.fromkeys(key for record in records for key in record)
-    wanted = (key for key in keys if canonical(key) in ("w", "b", "p", "q", *LABEL_NAMES))
-    return {key: [record.get(key) for record in records] for key in wanted}
+def _variable(name: str, key: str, value: object, reading: Reading) -> Variable:
+    shown = key if key != UNNAMED else "y" if reading.goal == "point" else "b"
+    if not isinstance(value, list):
+
+        def single() -> Column:
+            if not isinstance(value, str):
+                found = "an object" if isinstance(value, dict) else json.dumps(value)
+                raise InputError(f"{name}: {key} must be a real number, not {found}")
+            return Column(key, [value], lambda _: f"{name}: {key}")
+
+        return Variable(key, kind_of([value] if isinstance(value, str) else []), (), single)
+    if value and all(isinstance(row, list) for row in value):
+        return _matrix(name, key, value)
+    kind = kind_of(entry for entry in value if isinstance(entry, str))
+
+    def cells() -> Column:
+        if canonical(key) not in LABELS and (kind == "numbers" or canonical(key) in KNOWN):
+            return listed(name, shown, value)
+        labels = ["" if entry is None else entry for entry in value]
+        column = listed(name, shown, labels)  # JSON allows \ud800, which cannot be written
+        return replace(column, texts=[t.encode(errors="replace").decode() for t in column.texts])
+
+    is_plain = set(map(type, value)) <= {str, type(None)}
+    return Variable(key, kind if is_plain or kind == "numbers" else "other", (len(value),), cells)
 
 
-def problem_document(problem: Problem) -> dict[str, Any]:
+def _matrix(name: str, key: str, rows: list[list[object]]) -> Variable:
+    width, shown = len(rows[0]), "" if key == UNNAMED else key
+
+    def place(index: int) -> str:
+        return f"{name}: {shown}[{index // width}][{index % width}]"
+
+    def cells() -> Column:
+        for index, row in enumerate(rows):
+            if len(row) != width:
+                raise InputError(f"{name}: {shown}[{index}] has {len(row)} entries, not {width}")
+        flat = enumerate(entry for row in rows for entry in row)
+        texts = [e if isinstance(e, str) else scalar_text(place(k), e) for k, e in flat]
+        return Column(key, texts, place)
+
+    kind = kind_of(entry for row in rows for entry in row if isinstance(entry, str))
+    return Variable(key, "numbers" if kind == "numbers" else "other", (len(rows), width), cells)
+
+
+def problem_document(problem: Problem, labels: Labels | None = None) -> dict[str, object]:
     """`problem` as JSON values."""
-    return {**problem_fields(problem), "w": entries(problem.w), "b": entries(problem.b)}
+    named = {"labels": labels.texts} if labels else {}
+    return {**problem_fields(problem), "w": entries(problem.w), "b": entries(problem.b), **named}
 
 
-def entries(vector: Vector) -> list[Any]:
+def entries(vector: Vector) -> list[float | str]:
     """Floats as they are, and exact numbers as text."""
-    values: list[Any] = vector.tolist()
-    return values if vector.dtype.kind == "f" else list(map(written, values))
+    values = vector.tolist()
+    return list(values if vector.dtype.kind == "f" else map(written, values))
 
 
-def dumps(document: dict[str, Any]) -> str:
+def dumps(document: Mapping[str, object]) -> str:
     """Strict JSON with one key a line, so that the head of a long file can be read."""
     lines = (f" {json.dumps(k)}: {json.dumps(v, allow_nan=False)}" for k, v in document.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"

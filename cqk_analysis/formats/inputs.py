@@ -1,8 +1,14 @@
 """The bytes of a file or of standard input, and the text that they encode."""
 
+import bz2
 import codecs
+import gzip
 import io
+import lzma
 import os
+import re
+import zlib
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import BinaryIO, TextIO
@@ -20,11 +26,16 @@ _MARKS = {  # UTF-32 first, because its mark begins with that of UTF-16
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_UNPACKERS: dict[bytes, Callable[[BinaryIO], io.BufferedIOBase]] = {
+    rb"\x1f\x8b": lambda stream: gzip.GzipFile(fileobj=stream),
+    rb"BZh[1-9]1AY&SY": bz2.BZ2File,
+    rb"\xfd7zXZ\x00": lzma.LZMAFile,
+}
 _FOREIGN = {
-    b"\x1f\x8b": "compressed: unpack it first",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook: save the sheet as CSV",
-    b"MATLAB 5.0": "a MAT-file: write it with writematrix or save -ascii",
-    b"MATLAB 7.3": "a MAT-file: write it with writematrix or save -ascii",
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook: save the sheet as .xlsx or CSV",
+    b"Octave-1-": "in Octave's binary format: write it with save -text or save -v7",
+    b"\x89HDF": "an HDF5 file: save the numbers as CSV or .npz",
+    b"PAR1\x15": "a Parquet file: write it with to_csv",
 }
 # Where decoding as UTF-8 left a byte escaped, its Windows-1252 character.
 _STRAY_BYTES = {0xDC00 + k: bytes([k]).decode("cp1252", "replace") for k in range(128, 256)}
@@ -67,6 +78,21 @@ class Input:
             content.write(block)
         return cls(name, content.getvalue())
 
+    def unpacked(self) -> "Input":
+        """What gzip, bzip2 or xz compressed; any other data as it is."""
+        unpack = next((f for magic, f in _UNPACKERS.items() if re.match(magic, self.data)), None)
+        if unpack is None:
+            return self
+        try:
+            with unpack(io.BytesIO(self.data)) as stream:
+                size = 0  # measured first, so that too much is refused without filling the memory
+                while block := stream.read(_BLOCK):
+                    require_expansion(self.name, size := size + len(block))
+                stream.seek(0)
+                return Input(self.name, stream.read(size))
+        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+            raise InputError(f"{self.name} is compressed, but damaged: {error}") from None
+
     def as_utf8(self, encoding: str | None) -> "Input":
         """The same text in UTF-8. A byte-order mark overrules `encoding`."""
         head = self.data[:_SNIFFED]
@@ -77,7 +103,7 @@ class Input:
         if marked != "utf-8" and (known := marked or encoding or _unmarked_utf16(head)):
             return Input(self.name, self._recoded(known))
         if sum(byte < 9 for byte in head) > max(2, len(head) // 50):
-            raise InputError(f"{self.name} is neither text nor a NumPy file")
+            raise InputError(f"{self.name} is neither text nor a NumPy file, MAT-file or workbook")
         try:
             if not self.data.isascii():
                 self.data.decode()
@@ -98,6 +124,12 @@ class Input:
         except UnicodeError as error:
             where = f" at byte {error.start}" if isinstance(error, UnicodeDecodeError) else ""
             raise InputError(f"{self.name} is not valid {encoding}{where}") from None
+
+
+def require_expansion(name: str, size: int) -> None:
+    """Refuse packed data that stands for more than a file may hold."""
+    if size > limits.MAX_BYTES:
+        raise InputError(f"{name} expands to more than the limit of {limits.MAX_BYTES:,} bytes")
 
 
 def _require_size(name: str, size: int) -> None:

@@ -1,7 +1,7 @@
 """How much a file may hold. The limits on one number are in `rationals`."""
 
 MAX_BYTES = 4 << 30
-"""Of a file, and of what an .npz archive expands to."""
+"""Of a file, and of what it expands to if it is compressed."""
 
 MAX_NESTING = 32
 """Of JSON arrays and objects."""

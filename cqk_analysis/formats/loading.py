@@ -2,39 +2,48 @@
 
 import warnings
 from dataclasses import replace
-from typing import Any
 
 from cqk_analysis.core.rationals import as_typed
-from cqk_analysis.errors import InputError
+from cqk_analysis.errors import CQKWarning, InputError
 from cqk_analysis.formats import documents, limits
-from cqk_analysis.formats.archives import is_numpy, read_numpy
+from cqk_analysis.formats.binary.arrays import opened_zip
+from cqk_analysis.formats.binary.mat_files import is_mat, read_mat
+from cqk_analysis.formats.binary.numpy_files import is_npy, read_npy, read_npz
+from cqk_analysis.formats.binary.workbooks import is_workbook, read_workbook
+from cqk_analysis.formats.contents import Contents
 from cqk_analysis.formats.dataset import Dataset, Reading
 from cqk_analysis.formats.inputs import Input
+from cqk_analysis.formats.interpretation import interpret
 from cqk_analysis.formats.saved.traces import read_trace
 from cqk_analysis.formats.saved.versions import TRACE
 from cqk_analysis.formats.text.delimited import read_delimited
+from cqk_analysis.formats.text.lists import is_list, read_lists
+from cqk_analysis.formats.text.octave import is_octave, read_octave
+from cqk_analysis.formats.text.printed import read_printed
 from cqk_analysis.problem import Problem
 from cqk_analysis.runtime.atomic import PathLike
 from cqk_analysis.tracing import Trace
 
 
-class RoundingWarning(UserWarning):
+class RoundingWarning(CQKWarning):
     """A long text file was read as float64, and nothing said whether it should be."""
 
 
 def load(
     path: PathLike,
-    c: Any = None,
-    D: Any = None,
+    c: object = None,
+    D: object = None,
     *,
     exact: bool | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Problem | Trace:
-    """Read a problem from CSV, TSV, JSON, .npz, .npy or a sensor file; or a saved trace.
+    """Read a problem from a table, JSON, or a NumPy, MATLAB or Excel file; or a saved trace.
 
     The file has w and b, b alone (unit weights), or the costs p and q of a sensor problem. `c` or
-    `D` completes it, or replaces the one that it holds.
+    `D` completes it, or replaces the one that it holds. A `CQKWarning` names any column of numbers
+    that is left out. A `Problem` has upper bounds only, so a knapsack is refused, and so are lower
+    bounds that change the solution.
 
     Text is read exactly, so 0.1 is 1/10, up to 100,000 rows. Longer tables of decimals are read as
     float64, with a `RoundingWarning`; `exact` chooses either way at any length. What `save` wrote
@@ -49,6 +58,8 @@ def load(
     if isinstance(content, Trace):
         return content
     problem = content.problem()
+    for note in content.notes:
+        warnings.warn(note, CQKWarning, stacklevel=2)
     if content.rounded and exact is None:
         warnings.warn(
             f"{content.name} has more than {limits.EXACT_ROWS:,} rows, so it was read as float64: "
@@ -60,35 +71,54 @@ def load(
 
 
 def read(source: Input, reading: Reading) -> Dataset | Trace:
-    """What `source` holds, with the c or D of `reading` in place of its own."""
-    content = _read_content(source, reading)
-    if isinstance(content, Trace):
-        if reading.right_side:
-            raise InputError(f"{source.name} is a saved trace, which takes neither c nor D")
-        return content
-    if reading.right_side:
+    """What `source` holds, with the right side of `reading` in place of its own."""
+    source = source.unpacked()
+    contents, text = _binary_contents(source, reading), source
+    if contents is None:
+        text = source.as_utf8(reading.encoding)
+        found = _text_contents(text, reading)
+        if isinstance(found, Trace):
+            if reading.right_side:
+                raise InputError(f"{source.name} is a saved trace, which takes neither c nor D")
+            return found
+        contents = found
+    data = interpret(source.name, contents, reading)
+    if text.guessed and data.labels and not all(map(str.isascii, data.labels.texts)):
+        data = data.noting(
+            f"{source.name} is not UTF-8, so its labels were read as Windows-1252: "
+            "name any other code page with --encoding"
+        )
+    if sides := reading.right_side:
         # Beside decimal text, c=0.3 is a decimal too.
-        is_text = content.rounded or all(v.dtype == object for v in content.columns.values())
-        sides = reading.right_side
+        is_text = data.rounded or all(v.dtype == object for v in data.columns.values())
         typed = {key: as_typed(value, key) for key, value in sides.items()}
-        content = replace(content, right_side=typed if is_text else sides)
-    if content.rounding_hides_D():
+        data = replace(data, right_side=typed if is_text else sides)
+    if reading.goal == "problem":
+        data = data.one_sided()
+    if data.rounding_hides_D():
         unrounded = read(source, replace(reading, exact=True, labels=False))
         assert isinstance(unrounded, Dataset)
-        return replace(content, right_side={"D": unrounded.problem().exact.D})
-    return content
+        return replace(data, right_side={"D": unrounded.problem().exact.D})
+    return data
 
 
-def _read_content(source: Input, reading: Reading) -> Dataset | Trace:
-    if is_numpy(source):
-        return read_numpy(source, reading)
-    text = source.as_utf8(reading.encoding)
-    if not documents.is_json(text):
-        return read_delimited(text, reading)
-    document = documents.parse(text)
-    if isinstance(document, dict) and document.get("format") == TRACE:
-        return read_trace(text.name, document)
-    dataset = documents.read_document(text.name, document, reading)
-    if dataset.labels and text.guessed:
-        return replace(dataset, labels=replace(dataset.labels, guessed=True))
-    return dataset
+def _binary_contents(source: Input, reading: Reading) -> Contents | None:
+    if archive := opened_zip(source):
+        return read_workbook(source, reading) if is_workbook(archive) else read_npz(source.name, archive)
+    if is_npy(source):
+        return read_npy(source)
+    return read_mat(source) if is_mat(source) else None
+
+
+def _text_contents(text: Input, reading: Reading) -> Contents | Trace:
+    """Each dialect is told by a mark of its own. What has none is a delimited table."""
+    if is_list(text):
+        return read_lists(text, reading)
+    if documents.is_json(text):
+        document = documents.parse(text)
+        if isinstance(document, dict) and document.get("format") == TRACE:
+            return read_trace(text.name, document)
+        return documents.json_contents(text.name, document, reading)
+    if is_octave(text):
+        return read_octave(text)
+    return read_printed(text) or read_delimited(text, reading)

@@ -1,14 +1,19 @@
 """`save`: write a problem or a trace in the format that the file's name asks for."""
 
+import re
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from cqk_analysis.errors import InputError
-from cqk_analysis.formats.archives import write_archive
+from cqk_analysis.formats.binary.numpy_files import write_npz
+from cqk_analysis.formats.columns import as_decimal
+from cqk_analysis.formats.contents import kind_of
+from cqk_analysis.formats.dataset import Labels
+from cqk_analysis.formats.headings import KNOWN, LABELS, canonical
 from cqk_analysis.formats.documents import dumps, entries, problem_document
 from cqk_analysis.formats.saved.problem_header import first_line
 from cqk_analysis.formats.saved.traces import trace_document, trace_rows
-from cqk_analysis.formats.tables import write_table
+from cqk_analysis.formats.tables import csv_cell, write_table
 from cqk_analysis.problem import Problem, require_problem
 from cqk_analysis.runtime.atomic import PathLike, replacing, write_text
 from cqk_analysis.tracing import Trace
@@ -38,12 +43,17 @@ def save(problem: Problem | Trace, path: PathLike) -> None:
             write_table(trace_rows(problem), path)
         return
     require_problem(problem)
+    save_problem(problem, None, path)
+
+
+def save_problem(problem: Problem, labels: Labels | None, path: PathLike) -> None:
+    """Write a problem, with the labels of its elements if it has any."""
     suffix = suffix_of(path, "problem")
     with replacing(path) as stream:
         if suffix == ".npz":
-            write_archive(stream, problem)
+            write_npz(stream, problem, labels)
         else:
-            stream.writelines(map(str.encode, problem_text(problem, suffix)))
+            stream.writelines(map(str.encode, problem_text(problem, suffix, labels)))
 
 
 def suffix_of(path: PathLike, what: str) -> str:
@@ -54,17 +64,33 @@ def suffix_of(path: PathLike, what: str) -> str:
     return suffix
 
 
-def problem_text(problem: Problem, suffix: str) -> Iterator[str]:
+def problem_text(problem: Problem, suffix: str, labels: Labels | None = None) -> Iterator[str]:
     """`problem` as ".json", ".csv" or ".tsv", in pieces."""
     if suffix == ".json":
-        yield dumps(problem_document(problem))
+        yield dumps(problem_document(problem, labels))
         return
     delimiter = "," if suffix == ".csv" else "\t"
-    yield f"{first_line(problem)}\nw{delimiter}b\n"
+    named = [_label_cell(_label_heading(labels))] if labels else []
+    yield f"{first_line(problem)}\n{delimiter.join([*named, 'w', 'b'])}\n"
     for start in range(0, problem.n, ROWS_AT_A_TIME):
         piece = slice(start, start + ROWS_AT_A_TIME)
-        rows = zip(entries(problem.w[piece]), entries(problem.b[piece]), strict=True)
-        yield "".join(f"{w}{delimiter}{b}\n" for w, b in rows)
+        columns = [map(str, map(as_decimal, entries(v[piece]))) for v in (problem.w, problem.b)]
+        if labels:
+            columns.insert(0, map(_label_cell, labels.texts[piece]))
+        yield "".join(delimiter.join(row) + "\n" for row in zip(*columns, strict=True))
+
+
+def _label_heading(labels: Labels) -> str:
+    """Their own heading, if they would be found under it again."""
+    name = canonical(labels.heading)
+    is_found = name in LABELS or (name not in KNOWN and kind_of(labels.texts) == "text")
+    return labels.heading if is_found and labels.heading.isprintable() else "label"
+
+
+def _label_cell(label: str) -> str:
+    """In quotes wherever a reader could take a letter of it for a delimiter or a comment."""
+    text = csv_cell(label)
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[,;|\t\r\n"#%`]', text) else text
 
 
 def _either(choices: Collection[str]) -> str:

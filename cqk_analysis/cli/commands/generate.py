@@ -4,20 +4,18 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
-
 import cqk_analysis as cqk
 from cqk_analysis.cli import options
 from cqk_analysis.cli.destinations import check_destinations
+from cqk_analysis.cli.instance import read_instance
 from cqk_analysis.cli.output import progress
-from cqk_analysis.cli.source import read_source
 
 
 def generate(
-    source: options.Source,
-    out: Annotated[
-        Path | None, Option("--out", "-o", metavar="FILE", help="A .json, .csv, .tsv or .npz file.")
-    ] = None,
+    source: options.Source = None,
+    out: Annotated[Path | None, options.out("A .json, .csv, .tsv or .npz file.")] = None,
+    b: options.TypedB = None,
+    w: options.TypedW = None,
     c: options.GivenC = None,
     D: options.GivenD = None,
     as_json: options.AsJson = False,
@@ -28,15 +26,19 @@ def generate(
 
     Without --out it prints CSV, which any command reads from standard input.
     """
-    from cqk_analysis.formats.saving import problem_text
+    from cqk_analysis.formats.dataset import Reading
+    from cqk_analysis.formats.saving import problem_text, save_problem
 
     check_destinations(out=out, source=source)
     with progress("generating"):
-        content = read_source(source, c, D, encoding=encoding, decimal=decimal)
-        problem = content.problem if isinstance(content, cqk.Trace) else content
+        content = read_instance(source, b, w, Reading(c, D, True, encoding, decimal, labels=True))
+        if isinstance(content, cqk.Trace):
+            problem, labels = content.problem, None
+        else:
+            problem, labels = content.problem(), content.labels
         if out:
-            cqk.save(problem, out)
+            save_problem(problem, labels, out)
     if as_json or not out:
-        sys.stdout.writelines(problem_text(problem, ".json" if as_json else ".csv"))
+        sys.stdout.writelines(problem_text(problem, ".json" if as_json else ".csv", labels))
     else:
         print(f"Wrote {out}: n = {problem.n:,}, given by {problem.given}.")

@@ -1,35 +1,52 @@
 """`cqk solve`."""
 
-import sys
+from contextlib import nullcontext
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 import cqk_analysis as cqk
-from cqk_analysis.cli import options
+from cqk_analysis.cli import completion, options
 from cqk_analysis.cli.destinations import check_destinations
-from cqk_analysis.cli.excerpts import print_ends
+from cqk_analysis.cli.entries import print_entries
+from cqk_analysis.cli.instance import instance_name, read_instance
 from cqk_analysis.cli.output import print_json, progress
-from cqk_analysis.cli.source import note_guessed_labels, read_content
 
 if TYPE_CHECKING:
-    from cqk_analysis.core.vectors import Vector
     from cqk_analysis.formats.dataset import Dataset
 
-_LONGEST_LABEL = 60
+_ONE_OFF_ELEMENTS = 2_000
 
 
 def solve(
-    source: options.Source,
+    source: options.Source = None,
+    b: options.TypedB = None,
+    w: options.TypedW = None,
     c: options.GivenC = None,
     D: options.GivenD = None,
-    method: Annotated[
-        str, Option("--method", "-m", metavar="NAME", help="auto, or such as dta, newton or sort.")
-    ] = "auto",
-    out: Annotated[
-        Path | None, Option("--out", "-o", metavar="FILE", help="Write x as .csv, .json or .npy.")
+    r: Annotated[
+        str | None,
+        Option("--r", "-r", metavar="NUMBER", help="The required b'x, for columns d, a and b."),
     ] = None,
+    at_most: Annotated[
+        bool, Option("--at-most", help="Let the constraint's sum fall short of c or r.")
+    ] = False,
+    method: Annotated[
+        str,
+        Option(
+            "--method",
+            "-m",
+            "--algorithm",
+            "-a",
+            metavar="NAME",
+            help="auto, or an algorithm such as dta, newton, dta,prior or your own mine.py:f.",
+            autocompletion=completion.algorithms,
+        ),
+    ] = "auto",
+    out: Annotated[Path | None, options.out("Write x as .csv, .json or .npy.")] = None,
     every_row: Annotated[bool, Option("--all", help="Print every entry of a long x.")] = False,
     as_json: options.AsJson = False,
     encoding: options.Encoding = None,
@@ -37,31 +54,33 @@ def solve(
 ) -> None:
     """Solve a problem in float64, and check the answer.
 
-    For a sensor problem, x is the placement z. Exit 1 if the method cannot get it right.
+    A file may also have lower bounds, or the columns d, a, b, lower and upper of a knapsack. For a
+    sensor problem, x is the placement z. Exit 1 if the method cannot get it right.
     """
     from cqk_analysis.formats.dataset import Dataset, Reading
-    from cqk_analysis.formats.saved.solutions import save_solution, solution_document
+    from cqk_analysis.formats.saved.solutions import save_x, solution_document
+    from cqk_analysis.formats.solving import solve_dataset
+    from cqk_analysis.runtime.compiling import one_off
     from cqk_analysis.solver.solution import Optimum
 
     check_destinations(out=out, holding="solution", source=source)
+    reading = Reading(c, D, None, encoding, decimal, labels=True, r=r)
     with progress("solving"):
-        data = read_content(source, Reading(c, D, None, encoding, decimal, labels=True))
+        data = read_instance(source, b, w, replace(reading, goal="knapsack") if method == "auto" else reading)
         if isinstance(data, cqk.Trace):
-            data = Dataset.of(source, data.problem)
-        solution: cqk.Solution
-        if data.is_sensor:
-            solution = cqk.solve_sensor(data.columns["p"], data.columns["q"], method=method)
-        else:
-            solution = cqk.solve(data.problem(), method)
+            data = Dataset.of(instance_name(source), data.problem)
+        with one_off() if data.n <= _ONE_OFF_ELEMENTS else nullcontext():
+            solution = solve_dataset(data, method, at_most)
+        document = partial(solution_document, solution, data.labels)
         if out:
-            save_solution(solution, data.labels, out)
-    note_guessed_labels(data.labels)
+            save_x(solution.x, data.labels, document, out)
     if as_json:
-        print_json(solution_document(solution, data.labels))
+        print_json(document())
         return
     print(f"{_kind(data)}, n = {len(solution.x):,}\n")
     if every_row or not out:
-        _print_entries(data, solution.x, every_row)
+        columns = {**data.columns, "z" if data.is_sensor else "x": solution.x}
+        print_entries(columns, data.labels, every_row)
     if isinstance(solution, Optimum):
         print(f"objective = {float(solution.objective)!r}")
     print(f"tau = {float(solution.tau)!r}")
@@ -72,28 +91,10 @@ def solve(
 
 def _kind(data: "Dataset") -> str:
     """How the file was understood, so that a misspelt heading does not pass unseen."""
+    if data.is_knapsack:
+        return "Knapsack"
     if data.is_sensor:
-        return "Sensor problem"
+        return "Sensor problem" + " with bounds" * data.is_two_sided
+    if data.is_two_sided:
+        return f"Lower and upper bounds with {'weights w' if 'w' in data.columns else 'unit weights'}"
     return "Weights w and bounds b" if "w" in data.columns else "Bounds b with unit weights"
-
-
-def _print_entries(data: "Dataset", x: "Vector", every_row: bool) -> None:
-    from cqk_analysis.core.rationals import to_float
-
-    def row(index: int) -> list[object]:
-        label = [_printable(data.labels.texts[index])] if data.labels else []
-        numbers = (f"{to_float(vector[index]):.12g}" for vector in (*data.columns.values(), x))
-        return [index, *label, *numbers]
-
-    named = [_printable(data.labels.heading)] if data.labels else []
-    header = ["index", *named, *data.columns, "z" if data.is_sensor else "x"]
-    align = (">" + "<" * len(named)).ljust(len(header), ">")
-    print_ends(header, row, range(len(x)), align, every_row)
-
-
-def _printable(label: str) -> str:
-    """On one line, with nothing that a terminal would obey or could not encode."""
-    text = "".join(letter if letter.isprintable() else " " for letter in label[:_LONGEST_LABEL])
-    encoding = sys.stdout.encoding or "utf-8"
-    shown = text.encode(encoding, "backslashreplace").decode(encoding)
-    return shown + ("..." if len(label) > _LONGEST_LABEL else "")

@@ -1,1 +1,1 @@
-"""Finding a table of numbers in a text file."""
+"""A reader for each dialect of text."""

@@ -1,176 +1,186 @@
 """Reading CSV, TSV and plain columns of numbers."""
 
-import re
-from array import array
+from dataclasses import replace
+from functools import partial
+from itertools import islice
 
 import numpy as np
 
-from cqk_analysis.core.vectors import Vector
 from cqk_analysis.errors import InputError
-from cqk_analysis.formats import limits
-from cqk_analysis.formats.columns import Column, is_sound, quoted, to_vectors
-from cqk_analysis.formats.dataset import Dataset, Labels, Reading
+from cqk_analysis.formats import headings, limits
+from cqk_analysis.formats.columns import Column, is_sound
+from cqk_analysis.formats.contents import SAMPLE, Contents, Variable
+from cqk_analysis.formats.dataset import Reading
+from cqk_analysis.formats.headings import UNNAMED, canonical
 from cqk_analysis.formats.inputs import Input
-from cqk_analysis.formats.saved.problem_header import Stamp
-from cqk_analysis.formats.text.detection import find_layout
-from cqk_analysis.formats.text.headerless import NAMES, headerless_columns, sensor_columns
-from cqk_analysis.formats.text.layout import Layout
-from cqk_analysis.formats.text.numerals import in_plain_notation, is_numeral, readings
-from cqk_analysis.formats.text.rows import ONE_COLUMN, PADDING, SPACES, cells_of, read_rows
-
-_TOTAL = re.compile(r"(?:(?:grand |sub)?totals?|sum|summe|gesamt|mean|average) ?:?", re.IGNORECASE)
-_PLAIN_SUFFIXES = ("", ".csv", ".tsv", ".txt", ".dat")  # NumPy would unpack some others
-_TAIL = 4096
-
-
-def read_delimited(text: Input, reading: Reading) -> Dataset:
-    """Read a table: by NumPy if it is clean and floats will do, and otherwise cell by cell."""
-    Stamp.of_comment(text, 1)  # a later version is refused, whatever it has made of the table
-    layout = find_layout(text, reading.decimal)
-    stamp = Stamp.of_comment(text, layout.skipped)
-    exactly = stamp.exactly(reading.exact)
-    label_position = layout.label_position() if reading.labels else None
-    clean = None
-    if not exactly or {"w", "b"} <= stamp.floats:
-        least_rows = limits.EXACT_ROWS + 1 if exactly is None else 1
-        clean = _read_clean(text, layout, reading, label_position, least_rows)
-    if clean:
-        vectors, names = clean
-    else:
-        if layout.headings:
-            columns, names = _read_headed(text, layout, label_position)
-        else:
-            columns, names = _read_headerless(text, layout, reading), []
-        columns = in_plain_notation(columns, reading.decimal, _point_is_usual(layout))
-        vectors = to_vectors(columns, exactly, stamp.floats)
-    dataset = stamp.dataset(text.name, vectors)
-    if label_position is None:
-        return dataset
-    guessed = text.guessed and not all(map(str.isascii, names))
-    labels = Labels(layout.headings[label_position] or "label", names, guessed)
-    return dataset.labelled(labels)
+from cqk_analysis.formats.saved.problem_header import Stamp, comment_fields
+from cqk_analysis.formats.text import headerless
+from cqk_analysis.formats.text.bulk import read_in_bulk
+from cqk_analysis.formats.text.cells import (
+    DELIMITERS,
+    ONE_COLUMN,
+    SPACES,
+    cells_of,
+    is_comment,
+    read_rows,
+)
+from cqk_analysis.formats.text.headed import read_columns, require_no_total
+from cqk_analysis.formats.text.layout import Layout, NumberedLine, find_layout, top_lines
+from cqk_analysis.formats.text.numerals import in_plain_notation, readings
+from cqk_analysis.formats.text.sensor_files import read_sensor_file
 
 
-def _point_is_usual(layout: Layout) -> bool:
-    """Semicolons come from countries where 1.234 is over a thousand."""
-    return layout.delimiter != ";"
+def read_delimited(text: Input, reading: Reading) -> Contents:
+    """Read a table: in bulk if it is clean and floats will do, and otherwise cell by cell."""
+    Stamp.of_comment(text.name, comment_fields(text, 1))  # a later version may have any layout
+    layout = _layout(text, reading)
+    fields = comment_fields(text, layout.skipped)
+    stamp = Stamp.of_comment(text.name, fields)
+    exactly = False if {"w", "b"} <= stamp.floats else stamp.exactly(reading.exact)
+    least_rows = limits.EXACT_ROWS + 1 if exactly is None else 1
+    may_round = not exactly and len(text.data) >= 2 * least_rows and _has_points(layout, reading)
+    read = _headed if layout.headings else _headerless
+    in_bulk = read(text, layout, reading, stamp, least_rows) if may_round else None
+    variables = in_bulk or read(text, layout, reading, stamp, None) or []
+    sides = [
+        Variable.of_cells(key, Column(key, [value], partial(_side_place, text.name, key)), ())
+        for key, value in fields.items()
+        if key in ("c", "D")
+    ]
+    point_is_usual = layout.delimiter != ";"  # which comes from lands where 1.234 is over 1000
+    return Contents(
+        f"{text.name}, row {layout.skipped + (not layout.headings)}",
+        "column",
+        [*variables, *sides],
+        stamp,
+        partial(in_plain_notation, decimal=reading.decimal, point_is_usual=point_is_usual),
+        rounded=bool(in_bulk),
+        notes=_notes(text, layout, variables[0]),
+    )
 
 
-def _read_headerless(text: Input, layout: Layout, reading: Reading) -> list[Column]:
-    # A sensor file may look like one column b. It takes no c or D, which b alone cannot do without.
-    may_be_sensor = layout.delimiter in (SPACES, "\t", ONE_COLUMN) and not reading.right_side
-    may_be_sensor &= all(layout.first_row)  # read by blanks, an empty cell would vanish
-    if may_be_sensor and (
-        costs := sensor_columns(text.name, read_rows(text, SPACES, layout.skipped))
-    ):
-        return costs
-    return headerless_columns(text.name, read_rows(text, layout.delimiter, layout.skipped))
+def _layout(text: Input, reading: Reading) -> Layout:
+    """Any header will do for a point, but a problem's has to be one that we know."""
+    name, lines = text.name, top_lines(text)
+    layout, hint = find_layout(name, lines, reading), ""
+    if layout and not layout.headings:
+        if reading.goal != "point":
+            headerless.require_no_other_order(name, lines, layout)
+        if not (headed := headerless.header_above(name, lines, layout)):
+            headerless.require_separating_commas(name, lines, layout)
+            return layout
+        layout, hint = headed, " (if that is a title, begin it with #)"
+    layout = layout or _widest(text, lines)
+    names = list(map(canonical, layout.headings))
+    is_numbered = names[0] == "" and headings.are_placeholders(names[1:], beside_row_names=True)
+    if reading.goal != "point" and not headings.problem_names(names) and not is_numbered:
+        place = f"{name}, row {layout.skipped}"
+        raise InputError(headings.no_problem(place, "column", layout.headings) + hint)
+    return layout
 
 
-def _read_headed(
-    text: Input, layout: Layout, label_position: int | None
-) -> tuple[list[Column], list[str]]:
-    """The columns that pose the problem, and the labels."""
-    positions, width = layout.positions(text.name), len(layout.headings)
-    beyond = max(positions.values()) + 1
-    kept: dict[int, list[str]] = {k: [] for k in positions.values()}
-    for extra in (label_position, beyond):
-        if extra is not None and extra < width:
-            kept.setdefault(extra, [])
-    labelled_width = None if 0 in positions.values() else beyond
-    numbers, usual, uneven = array("q"), 0, None
-    for number, cells in read_rows(text, layout.delimiter, layout.skipped, labelled_width):
-        usual = usual or len(cells)
-        if len(cells) != width or usual != width:
-            if any(cells[width:]) or layout.delimiter == SPACES:
-                fault = "is missing" if len(cells) < width else "has no heading"
-                raise InputError(
-                    f"{text.name}, row {number}, column {min(len(cells), width) + 1} {fault}: "
-                    f"the header has {width} columns, and this row {len(cells)}"
-                )
-            if len(cells) != usual and not uneven:
-                uneven = f"row {number} has {len(cells)} cells, but row {numbers[0]} has {usual}"
-            cells += [""] * (width - len(cells))
-        numbers.append(number)
-        for position, texts in kept.items():
-            texts.append(cells[position])
-    if not numbers:
-        raise InputError(f"{text.name} has no rows of numbers under its header")
-    # A missing or added cell goes unnoticed only if it shifts one number into another's place.
-    if uneven and any(map(is_numeral, kept.get(beyond, ()))):
-        raise InputError(f"{text.name}, {uneven}")
-    if total := next(filter(_TOTAL.fullmatch, cells), None):
-        raise InputError(
-            f"{text.name}, row {numbers[-1]} is marked {quoted(total)}: delete a row of totals, "
-            "or rename it if it is data"
-        )
-
-    def column(name: str, position: int) -> Column:
-        def place(index: int) -> str:
-            return f"{text.name}, row {numbers[index]}, column {name}"
-
-        return Column(name, kept[position], place)
-
-    labels = [] if label_position is None else kept[label_position]
-    return [column(*item) for item in positions.items()], labels
+def _widest(text: Input, lines: list[NumberedLine]) -> Layout:
+    """What is most like a header, where none is known and no line has numbers alone."""
+    if next(islice(text.lines(), limits.MAX_LINES_ABOVE_DATA, None), None) is not None:
+        if len(lines) < 2 or len(max(map(partial(cells_of, lines[0][1]), DELIMITERS), key=len)) < 2:
+            raise InputError(
+                f"{text.name} has neither a column b, nor p and q, nor a row of numbers alone, "
+                f"within the limit of {limits.MAX_LINES_ABOVE_DATA:,} lines from its top"
+            )
+    if not lines:
+        raise InputError(f"{text.name} is empty")
+    layouts = []
+    for number, line in [row for row in lines[:20] if not is_comment(row[1])] or lines[:20]:
+        splits = {each: cells_of(line.lstrip(" #%"), each) for each in DELIMITERS}
+        delimiter = max(DELIMITERS[:-1], key=lambda each: len(splits[each]))
+        delimiter = delimiter if len(splits[delimiter]) > 1 else SPACES
+        layouts.append(Layout(delimiter, number, splits[delimiter], []))
+    return max(layouts, key=lambda layout: len(layout.headings))
 
 
-def _read_clean(
-    text: Input, layout: Layout, reading: Reading, label_position: int | None, least_rows: int
-) -> tuple[dict[str, Vector], list[str]] | None:
-    """Floats and labels from `numpy.loadtxt`, or None if there is the least doubt about them."""
-    width = len(layout.headings or layout.first_row)
-    if layout.headings:
-        positions = layout.positions(text.name)
-    elif width in NAMES and reading.right_side:
-        positions = {name: position for position, name in enumerate(NAMES[width])}
-    else:
-        return None
-    if len(text.data) < 2 * least_rows or not _has_decimal_point(layout, reading, positions):
-        return None
-    # Naming every column makes NumPy refuse a row of another width.
-    kinds = {label_position: "O"} | dict.fromkeys(positions.values(), "f8")
-    fields = [(str(position), kinds.get(position, "U1")) for position in range(width)]
-    by_name = text.path and text.path.suffix.lower() in _PLAIN_SUFFIXES  # read in blocks: quicker
-    try:
-        table = np.loadtxt(
-            text.path if text.path and by_name else text.lines(),
-            dtype=fields,
-            comments=None,
-            delimiter=None if layout.delimiter in (SPACES, ONE_COLUMN) else layout.delimiter,
-            skiprows=layout.skipped,
-            ndmin=1,
-            encoding="utf-8-sig",
-            quotechar='"',
-        )
-    except (ValueError, OSError):
-        return None
-    vectors = {name: np.ascontiguousarray(table[str(k)]) for name, k in positions.items()}
-    if len(table) < least_rows or not all(map(is_sound, vectors, vectors.values())):
-        return None
-    if not _is_whole(text, layout, len(table)):
-        return None
-    labels = [] if label_position is None else table[str(label_position)].tolist()
-    if any(label.startswith(' "') for label in labels):  # NumPy leaves such quotes on
-        return None
-    return vectors, [label.strip(PADDING) for label in labels]
-
-
-def _has_decimal_point(layout: Layout, reading: Reading, positions: dict[str, int]) -> bool:
-    if reading.decimal or _point_is_usual(layout):
+def _has_points(layout: Layout, reading: Reading) -> bool:
+    """Whether the decimal mark is surely a point."""
+    if reading.decimal or layout.delimiter != ";":
         return reading.decimal != ","
-    cells = (cell for k, cell in enumerate(layout.first_row) if k in positions.values())
+    names = map(canonical, layout.headings or ["b"] * len(layout.first_row))
+    cells = (c for n, c in zip(names, layout.first_row, strict=False) if n in headings.VECTORS)
     return any(list(readings(cell)) == ["."] for cell in cells)
 
 
-def _is_whole(text: Input, layout: Layout, rows: int) -> bool:
-    """Whether no quote is left open or has swallowed rows, and the last row is not a total."""
-    tail = text.data[-_TAIL:]
-    ending = tail.rstrip()
-    last = ending.decode(errors="replace").replace("\r", "\n").rpartition("\n")[2]
-    if any(map(_TOTAL.fullmatch, cells_of(last, layout.delimiter))):
-        return False
-    if b'"' not in text.data:
-        return True
-    lines = text.data.count(b"\n") - tail.count(b"\n", len(ending)) + 1
-    return lines == layout.skipped + rows and text.data.count(b'"') % 2 == 0
+def _headed(
+    text: Input, layout: Layout, reading: Reading, stamp: Stamp, bulk_rows: int | None
+) -> list[Variable] | None:
+    """The columns; or with `bulk_rows`, None unless that many or more can be read in bulk."""
+    names = list(map(canonical, layout.headings))
+    is_point = reading.goal == "point"
+    wanted = (headings.point_names if is_point else headings.problem_names)(names)
+    positions = [k for k, name in enumerate(names) if name in wanted] or [len(names) - 1]
+    beyond = max(positions) + 1
+    rows = read_rows(text, layout.delimiter, layout.skipped, None if 0 in positions else beyond)
+    columns = read_columns(text.name, layout, islice(rows, bulk_rows and SAMPLE), beyond)
+    variables = [Variable.of_cells(column.name, column) for column in columns]
+    if bulk_rows is None:
+        if not stamp.is_ours:
+            require_no_total(columns)
+        return variables
+    # Of a column that cannot matter, the first rows are enough to tell that it holds numbers.
+    types: dict[int, type[float | str]] = {}
+    for k, each in enumerate(variables):
+        is_label = each.name in headings.LABELS or each.kind != "numbers"
+        if each.name in wanted or not (wanted or is_label or each.name in headings.ROW_NAMES):
+            types[k] = float
+        elif each.name in headings.SIDES or each.kind == "other" or (is_label and reading.labels):
+            types[k] = str
+    arrays = read_in_bulk(text, layout, types) if float in types.values() else None
+    if not arrays or (n := len(next(iter(arrays.values())))) < bulk_rows:
+        return None
+    if not all(is_sound(names[k], arrays[k]) for k in types if types[k] is float):
+        return None
+    variables = [replace(each, shape=(n,)) for each in variables]
+    for k, array in arrays.items():
+        if types[k] is float:
+            variables[k] = Variable.of_array(layout.headings[k], array)
+        else:
+            variables[k] = Variable.of_cells(layout.headings[k], replace(columns[k], texts=list(array)))
+    return variables
+
+
+def _headerless(
+    text: Input, layout: Layout, reading: Reading, stamp: Stamp, bulk_rows: int | None
+) -> list[Variable] | None:
+    """Like `_headed`, for a matrix or for a sensor file."""
+    # A sensor file may look like one column b. It takes no c or D, which b alone cannot do without.
+    may_be_sensor = layout.delimiter in (SPACES, "\t", ONE_COLUMN) and not reading.right_side
+    may_be_sensor &= reading.goal != "point" and all(layout.first_row)  # an empty cell would vanish
+    if bulk_rows is None:
+        rows = read_rows(text, SPACES, layout.skipped)
+        costs = read_sensor_file(text.name, rows) if may_be_sensor else None
+        rows = read_rows(text, layout.delimiter, layout.skipped)
+        return costs or [headerless.read_matrix(text.name, rows)]
+    width = len(layout.first_row)
+    if may_be_sensor or width > 2:
+        return None
+    arrays = read_in_bulk(text, layout, dict.fromkeys(range(width), float))
+    if not arrays or len(arrays[0]) < bulk_rows or not np.isfinite(arrays[width - 1]).all():
+        return None
+    if width == 2 and not is_sound("b" if reading.goal == "point" else "w", arrays[0]):
+        return None
+    return [Variable.of_array(str(k), array) for k, array in arrays.items()]
+
+
+def _notes(text: Input, layout: Layout, first: Variable) -> tuple[str, ...]:
+    """Where a file could be read in another way, say which was taken."""
+    row = layout.first_row
+    is_table = first.heading == UNNAMED and first.shape[0] > 1
+    if not layout.headings and is_table and row == list(map(str, range(len(row)))):
+        return (
+            f"{text.name}, row {layout.skipped + 1} is {','.join(row[:8])}, which was read as "
+            "data: if it is the header that pandas gives to numbers with no name, delete it",
+        )
+    if layout.is_header_short and row[0] != "0" and b'"' not in text.data[:4096]:
+        return (f"{text.name}: the header is a cell short, so the first column is of row names",)
+    return ()
+
+
+def _side_place(name: str, key: str, _index: int) -> str:
+    return f"{name}: {key}"

@@ -1,21 +1,30 @@
-"""Numbers with no header: what `numpy.savetxt`, MATLAB and the sensor generator write."""
+"""Numbers with no header, as `numpy.savetxt` and MATLAB write them, and what casts doubt on that."""
 
 import re
 from array import array
 from collections.abc import Iterable
 
 from cqk_analysis.errors import InputError
-from cqk_analysis.formats.columns import Column
-from cqk_analysis.formats.text.rows import Row, trimmed
+from cqk_analysis.formats.columns import Column, quoted
+from cqk_analysis.formats.contents import Variable
+from cqk_analysis.formats.headings import UNNAMED
+from cqk_analysis.formats.text.cells import (
+    ONE_COLUMN,
+    SPACES,
+    NumberedCells,
+    cells_of,
+    is_comment,
+    trimmed,
+)
+from cqk_analysis.formats.text.layout import Layout, NumberedLine
+from cqk_analysis.formats.text.numerals import is_numeral
 
-NAMES = {1: ("b",), 2: ("w", "b")}
-"""What one or two unnamed vectors stand for."""
-
-_COUNT = re.compile(r"([1-9][0-9]{0,11})(?:\.0*)?")
+_SPLIT_NUMBER = re.compile(r"[+-]?[0-9]++,([0-9]++)")
+_OTHER_ORDER = re.compile(r"\b(?:b\W+(?:and )?w|p\W+(?:and )?q|q\W+(?:and )?p)\b", re.IGNORECASE)
 
 
-def headerless_columns(name: str, rows: Iterable[Row]) -> list[Column]:
-    """b, or w and b, as columns; or as rows, if they are too long to be mistaken for records."""
+def read_matrix(name: str, rows: Iterable[NumberedCells]) -> Variable:
+    """Rows of one length."""
     numbers, width = array("q"), 0
     texts: list[str] = []
     for number, cells in rows:
@@ -31,58 +40,49 @@ def headerless_columns(name: str, rows: Iterable[Row]) -> list[Column]:
         numbers.append(number)
         texts += cells[:width]
 
-    def column(key: str, part: slice) -> Column:
-        def place(index: int) -> str:
-            row, position = divmod(range(len(texts))[part][index], width)
-            return f"{name}, row {numbers[row]}, column {position + 1}"
+    def place(index: int) -> str:
+        return f"{name}, row {numbers[index // width]}, column {index % width + 1}"
 
-        return Column(key, texts[part], place)
-
-    if width in NAMES:
-        return [column(key, slice(k, None, width)) for k, key in enumerate(NAMES[width])]
-    if len(numbers) in NAMES and width > len(numbers) + 1:
-        keys = enumerate(NAMES[len(numbers)])
-        return [column(key, slice(k * width, (k + 1) * width)) for k, key in keys]
-    raise InputError(
-        f"{name}, row {numbers[0]} has {width} columns and no header: add one that names w and b"
-    )
+    matrix = Column(UNNAMED, texts, place)
+    return Variable(UNNAMED, "numbers", (len(numbers), width), lambda: matrix)
 
 
-def sensor_columns(name: str, rows: Iterable[Row]) -> list[Column] | None:
-    """The generator's n, then n fixed costs q, then n quadratic costs p; None if no n leads."""
-    numbers, positions = array("q"), array("q")
-    texts: list[str] = []
-    widths = set()
-    for number, cells in rows:
-        if not texts and not _COUNT.fullmatch(cells[0]):
-            return None
-        cells = trimmed(cells)
-        if texts:
-            widths.add(len(cells))
-        numbers.extend([number] * len(cells))
-        positions.extend(range(1, len(cells) + 1))
-        texts += cells
-    n, is_alone = int(texts[0].partition(".")[0]), positions.count(1) > 1 and positions[1] == 1
-    if not is_alone and widths:  # the first row of a table
+def header_above(name: str, lines: list[NumberedLine], bare: Layout) -> Layout | None:
+    """The line above the numbers if it is a header, and None if it is a title, but no broken row."""
+    above = [row for row in lines if row[0] <= bare.skipped and not is_comment(row[1])]
+    if not above:
         return None
-    if len(texts) != 2 * n + 1:
-        if widths <= {1}:
-            return None
+    number, cells = above[-1][0], cells_of(above[-1][1], bare.delimiter)
+    is_set_apart = bare.delimiter in (SPACES, ONE_COLUMN) and number < bare.skipped
+    fits = len(bare.first_row) in (len(cells), len(trimmed(cells))) and not is_set_apart
+    if (fits and any(map(is_numeral, cells))) or cells[0].lstrip("+-.")[:1].isdigit():
+        column, cell = next((c for c in enumerate(cells, 1) if not is_numeral(c[1])), (2, ""))
+        cause = f"{quoted(cell)}, which is not a number" if cell else "empty"
+        raise InputError(f"{name}, row {number}, column {column} is {cause}")
+    is_padded = len(cells) > 1 == len(trimmed(cells))  # as a spreadsheet saves a title
+    is_title = is_padded and (number < bare.skipped or " " in cells[0] or cells[0] == "sep=")
+    return Layout(bare.delimiter, number, cells, bare.first_row) if fits and not is_title else None
+
+
+def require_no_other_order(name: str, lines: list[NumberedLine], bare: Layout) -> None:
+    """Two unnamed columns are w and b, unless a remark such as "# columns: b, w" denies it."""
+    for number, line in lines if len(bare.first_row) == 2 else ():
+        if number <= bare.skipped and (match := _OTHER_ORDER.search(line)):
+            raise InputError(
+                f"{name}, row {number} mentions {quoted(match[0])}, but columns with no header "
+                "are w and b: put their names alone on the line above the numbers"
+            )
+
+
+def require_separating_commas(name: str, lines: list[NumberedLine], bare: Layout) -> None:
+    """Refuse pairs that look like single numbers: all like "1,234", or one "1,05"."""
+    rows = (line.strip() for number, line in lines if number > bare.skipped)
+    matches = list(map(_SPLIT_NUMBER.fullmatch, rows))
+    ends = [match[1] for match in matches if match]
+    has_leading_zero = any(len(end) > 1 and end.startswith("0") for end in ends)
+    is_doubtful = has_leading_zero or set(map(len, ends)) == {3}
+    if bare.delimiter == "," and len(ends) == len(matches) and is_doubtful:
         raise InputError(
-            f"{name}, row {numbers[0]} announces {n:,} sensors, which need {2 * n:,} costs, "
-            f"but {len(texts) - 1:,} follow"
+            f"{name}, row {bare.skipped + 1}, column 1 is {quoted(','.join(bare.first_row))}, "
+            "which may be one number or two: add the header 'b' or 'w,b'"
         )
-    if widths == {2} and n > 2:
-        raise InputError(
-            f"{name}, row {numbers[0]} is a count above pairs, which are not in the sensor "
-            "generator's order: replace it by a header, such as 'p q' or 'w b'"
-        )
-
-    def column(key: str, start: int) -> Column:
-        def place(index: int) -> str:
-            at = start + index
-            return f"{name}, row {numbers[at]}, column {positions[at]} ({key}[{index}])"
-
-        return Column(key, texts[start : start + n], place)
-
-    return [column("q", 1), column("p", 1 + n)]

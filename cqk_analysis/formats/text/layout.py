@@ -1,34 +1,135 @@
-"""Where a table lies in a text file, and what its columns are."""
+"""Finding the table in delimited text: its header, its delimiter and its first row of data.
 
+The header is the first line that names a problem's columns and has numbers under those names. With
+no such line, the table begins at the first line of numbers alone.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import islice
 
-from cqk_analysis.formats.columns import LABEL_NAMES, canonical, data_names, require_data_names
+from cqk_analysis.errors import InputError
+from cqk_analysis.formats import headings, limits
+from cqk_analysis.formats.columns import quoted
+from cqk_analysis.formats.dataset import Reading
+from cqk_analysis.formats.headings import canonical
+from cqk_analysis.formats.inputs import Input
+from cqk_analysis.formats.text.cells import (
+    DELIMITERS,
+    ONE_COLUMN,
+    PADDING,
+    SPACES,
+    cells_of,
+    is_comment,
+    trimmed,
+)
 from cqk_analysis.formats.text.numerals import is_numeral
+from cqk_analysis.formats.text.row_names import has_row_names
 
-Line = tuple[int, str]
-"""A line number, counted from 1, and the text of that line."""
+NumberedLine = tuple[int, str]
+
+_ROWS_SAMPLED = 20
 
 
 @dataclass(frozen=True)
 class Layout:
-    """Where the data lies: below `skipped` lines, the last of which has the `headings`, if any."""
+    """Where the data lies: below `skipped` lines, the last of which has the `headings`, if any.
+
+    `is_header_short` says that the rows begin with names for which the header has no cell.
+    """
 
     delimiter: str
     skipped: int
     headings: list[str]
     first_row: list[str]
+    is_header_short: bool = False
 
-    def positions(self, name: str) -> dict[str, int]:
-        """The place in a row of each column that poses the problem."""
-        wanted = require_data_names(f"{name}, row {self.skipped}", self.headings, "column")
-        return {key: self.headings.index(heading) for key, heading in wanted.items()}
 
-    def label_position(self) -> int | None:
-        """The column called label, name or id, or else the first that holds text."""
-        names = list(map(canonical, self.headings))
-        named = (names.index(name) for name in LABEL_NAMES if name in names)
-        cells = enumerate(self.first_row[: len(names)])
-        data = data_names(names)
-        worded = (k for k, cell in cells if cell and not is_numeral(cell) and names[k] not in data)
-        return next(chain(named, worded), None)
+def top_lines(text: Input) -> list[NumberedLine]:
+    """The lines that hold anything, as far down as a table may begin."""
+    lines = islice(enumerate(text.lines(), 1), limits.MAX_LINES_ABOVE_DATA + 1)
+    return [(number, line) for number, line in lines if line.strip(PADDING + ",;")]
+
+
+def find_layout(name: str, lines: list[NumberedLine], reading: Reading) -> Layout | None:
+    """The table under a header that we know, or else the first line of numbers, with no header."""
+    # A comma comes after the others, because it may also be the decimal mark.
+    delimiters = [*DELIMITERS[1:], *([] if reading.decimal == "," else [","]), ONE_COLUMN]
+    for place, (number, line) in enumerate(lines):
+        for delimiter in delimiters:
+            cells = cells_of(line, delimiter)
+            is_split = len(cells) > 1 or delimiter == ONE_COLUMN
+            if not is_split or not _is_data(cells, delimiter, lines[place + 1 : place + 3]):
+                continue
+            bare = Layout(delimiter, number - 1, [], trimmed(cells))
+            # These numbers may yet be a title, such as a year, or the headings that pandas gives.
+            last = place + 2 if len(bare.first_row) == 1 else place + (not cells[0])
+            return _headed(name, lines, last, reading) or bare
+    return _headed(name, lines, len(lines) - 1, reading)
+
+
+def _is_data(cells: list[str], delimiter: str, below: list[NumberedLine]) -> bool:
+    """Numbers alone; or all but an empty first cell, unless that only indents every line."""
+    if any(cells) and all(map(is_numeral, trimmed(cells))):
+        return True
+    if cells[0] or len(trimmed(cells)) != 2 or not is_numeral(cells[1]):
+        return False
+    return any(len(row := cells_of(line, delimiter)) > 1 and row[0] for _, line in below)
+
+
+def _headed(name: str, lines: list[NumberedLine], end: int, reading: Reading) -> Layout | None:
+    """The first header above `lines[end]` with numbers under it, or else the last but for prose."""
+    needed = headings.point_names if reading.goal == "point" else headings.problem_names
+    fallback = None
+    for place, (number, line) in enumerate(lines[: min(end, len(lines) - 1)], start=1):
+        rows = (row for _, row in islice(lines, place, None) if not is_comment(row))
+        below = list(islice(rows, _ROWS_SAMPLED)) or [lines[place][1]]
+        for layout in _readings(number, line, below):
+            names, row = list(map(canonical, layout.headings)), layout.first_row
+            if names[0] == "" and headings.are_placeholders(names[1:], beside_row_names=True):
+                if not is_numeral(names[1]) or row[0] == "0" or not is_numeral(row[0]):
+                    return layout
+            wanted = needed(names)
+            if not wanted or (fallback and any(map(is_numeral, names))):  # a row labelled "b"
+                continue
+            numeric = [names.index(n) for n in wanted if n in ("w", "b", "p", "q", "y")]
+            fits = len(row) == len(names) if layout.delimiter == SPACES else len(row) <= len(names)
+            if fits and all(k < len(row) and is_numeral(row[k]) for k in numeric or [names.index("upper")]):
+                _require_no_title(name, line, layout)
+                return layout
+            is_prose = layout.delimiter == SPACES and len(names) > len(row) + 1
+            if not is_prose and not is_comment(line):
+                fallback = layout
+    return fallback
+
+
+def _readings(number: int, line: str, below: Sequence[str]) -> Iterator[Layout]:
+    """The ways to read `line` as the header of the lines `below`."""
+    commented = is_comment(line) and line.lstrip()[1:2] not in DELIMITERS[:-1]
+    header = line.lstrip(" #%") if commented else line
+    for delimiter in (*DELIMITERS, ONE_COLUMN):
+        cells = cells_of(headings.as_single_words(header) if delimiter == SPACES else header, delimiter)
+        if delimiter == SPACES and cells[0].endswith(":"):  # a remark, such as "# name: b"
+            return
+        if len(cells) == 1 and delimiter != ONE_COLUMN:
+            continue
+        for used in DELIMITERS if delimiter == ONE_COLUMN else (delimiter,):
+            if not commented and has_row_names(header, cells, below, used):
+                yield Layout(used, number, ["", *cells], trimmed(cells_of(below[0], used)), True)
+        # numpy.savetxt leaves the header as it was typed, whatever the delimiter.
+        for used in (delimiter, *DELIMITERS) if commented else (delimiter,):
+            yield Layout(used, number, cells, trimmed(cells_of(below[0], used)))
+        if headings.problem_names(list(map(canonical, cells))):
+            return
+
+
+def _require_no_title(name: str, line: str, layout: Layout) -> None:
+    """Above two columns of numbers, "Plan B" may be a header, or a title for w and b."""
+    others = set(map(canonical, layout.headings)) - {"w", "lower", "p", "q", *headings.SIDES}
+    is_two_words = len(layout.headings) == 2 and " ".join(layout.headings) in line
+    is_known = len(others - set(headings.ROW_NAMES)) < 2
+    if is_two_words and not is_known and all(map(is_numeral, layout.first_row)):
+        raise InputError(
+            f"{name}, row {layout.skipped} is {quoted(line.strip())}, which may be a title or a "
+            "header: write 'w b', or 'id b' for unit weights"
+        )

@@ -13,13 +13,15 @@ _LOOKALIKES = _FULL_WIDTH | str.maketrans(
         "\N{MINUS SIGN}": "-",
         "\N{EN DASH}": "-",
         "\N{RIGHT SINGLE QUOTATION MARK}": "'",
+        "\N{INFINITY}": "inf",
         "\N{ZERO WIDTH SPACE}": "",
         "\N{ZERO WIDTH NO-BREAK SPACE}": "",
         "D": "e",  # Fortran's exponent
         "d": "e",
     }
 )
-_NOT_PLAIN = re.compile(r"[^0-9eE+\-./]")
+_PRECISION_MARK = re.compile(r"(?<=[0-9.])``?[0-9.]*+(?=e|$)")
+_NOT_PLAIN = re.compile(r"[^0-9eE+\-./]|//")
 _OTHER_NUMERAL = re.compile(r"[+-]?(?:[0-9]++\s*+/\s*+[0-9]++|nan|inf|infinity)", re.IGNORECASE)
 _MARK_NAMES = {".": "point", ",": "comma"}
 
@@ -36,9 +38,15 @@ def _notation(mark: str, grouping: str) -> re.Pattern[str]:
 _NOTATIONS = {".": _notation(".", ","), ",": _notation(",", ".")}
 
 
+def _respelt(text: str) -> str:
+    """Without lookalikes, Julia's 3//4, or Mathematica's 1.5`20.*^-3."""
+    text = text.translate(_LOOKALIKES).replace("//", "/").replace("*^", "e")
+    return _PRECISION_MARK.sub("", text) if "`" in text else text
+
+
 def is_numeral(text: str) -> bool:
     """Whether a cell is meant as a number, in any notation. NaN is, though it is refused later."""
-    text = text.translate(_LOOKALIKES)
+    text = _respelt(text)
     return any(pattern.fullmatch(text) for pattern in (*_NOTATIONS.values(), _OTHER_NUMERAL))
 
 
@@ -50,7 +58,7 @@ def readings(text: str) -> dict[str, str]:
     >>> readings("1.234,5")
     {',': '1234.5'}
     """
-    text, found = text.translate(_LOOKALIKES), {}
+    text, found = _respelt(text), {}
     for mark, notation in _NOTATIONS.items():
         if match := notation.fullmatch(text):
             whole = match["whole"].replace(match["gap"] or " ", "")
@@ -86,7 +94,7 @@ def _shown_mark(columns: Sequence[Column], point_is_usual: bool) -> tuple[str, s
             found = readings(text)
             if len(found) == 1:
                 return next(iter(found)), f"as in {quoted(text)}"
-            is_usual = point_is_usual and "," not in text.translate(_LOOKALIKES)
+            is_usual = point_is_usual and "," not in _respelt(text)
             if not doubt and len(set(found.values())) > 1 and not is_usual:
                 doubt = (
                     f"{column.place(index)} is {quoted(text)}, which may be {found['.']} or "
@@ -109,4 +117,4 @@ def _rewritten(column: Column, mark: str, reason: str) -> Iterator[str]:
                 f"{column.place(index)} is {quoted(text)}, but the decimal mark is a "
                 f"{_MARK_NAMES[mark]}, {reason}"
             )
-        yield found.get(mark, text)
+        yield found.get(mark) or (_respelt(text) if is_numeral(text) else text)

@@ -10,15 +10,17 @@ from cqk_analysis.formats.inputs import Input
 
 SPACES, ONE_COLUMN = " ", "\n"
 """Delimiters: any run of blanks, and none."""
+DELIMITERS = (",", ";", "\t", "|", SPACES)
 _BLANKS = "".join(filter(str.isspace, map(chr, range(0x3001))))  # all that NumPy strips too
 PADDING = _BLANKS + "\0\x1a\N{ZERO WIDTH NO-BREAK SPACE}"
 
-Row = tuple[int, list[str]]
+NumberedCells = tuple[int, list[str]]
 """A line number, counted from 1, and the cells that begin on that line."""
 
 _SPREADSHEET_ERROR = re.compile(  # in any language: #REF!, #¡VALOR!, #N/A, #I/T
     r"#[¡¿]?[^\W0-9a-z_][^\sa-z,;|]{2,}[!?]|#[^\W0-9a-z_]/[^\W0-9a-z_]\b|#N[AVBD]\b|#{4,}+\s*+[,;]"
 )
+_TOTAL = re.compile(r"(?:(?:grand |sub)?totals?|sum|summe|gesamt|mean|average) ?:?", re.IGNORECASE)
 _WORDS = re.compile(r"[^ \t\n]+")
 
 
@@ -44,9 +46,14 @@ def is_comment(line: str) -> bool:
     return line.startswith(("#", "%", "```")) and not _SPREADSHEET_ERROR.match(line)
 
 
+def marks_a_total(cell: str) -> bool:
+    """Whether a cell says that its row sums up the others."""
+    return bool(_TOTAL.fullmatch(cell))
+
+
 def read_rows(
     text: Input, delimiter: str, skipped: int, labelled_width: int | None = None
-) -> Iterator[Row]:
+) -> Iterator[NumberedCells]:
     """The rows below `skipped` lines, but for blank ones and comments.
 
     Where rows begin with a label, which may be "#7", one of `labelled_width` cells is no comment.

@@ -1,0 +1,134 @@
+"""`cqk project`."""
+
+from contextlib import nullcontext
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+import cqk_analysis as cqk
+from cqk_analysis.cli import completion, options
+from cqk_analysis.cli.destinations import check_destinations
+from cqk_analysis.cli.entries import print_entries
+from cqk_analysis.cli.instance import INLINE, typed_vector
+from cqk_analysis.cli.output import print_json, progress
+from cqk_analysis.cli.source import read_content
+from cqk_analysis.errors import InputError, require_choice
+
+if TYPE_CHECKING:
+    from cqk_analysis.core.vectors import Vector
+    from cqk_analysis.formats.dataset import Dataset, Reading
+
+_KINDS = {"simplex": "simplex", "l1-ball": "l1 ball"}
+_ONE_OFF_ENTRIES = 2_000
+_COLUMNS_SHOWN = 8
+
+
+def project(
+    source: Annotated[
+        str | None,
+        Argument(metavar="[FILE]", help="A vector y or a matrix, or - for standard input."),
+    ] = None,
+    y: Annotated[
+        str | None, Option("--y", metavar="LIST", help="In place of FILE, y itself: 0.5,2,-1.")
+    ] = None,
+    w: options.TypedW = None,
+    radius: Annotated[
+        str | None,
+        Option("--radius", "--r", "-r", metavar="NUMBER", help="The required sum. 1 by default."),
+    ] = None,
+    kind: Annotated[
+        str,
+        Option(metavar="SET", help="simplex or l1-ball.", autocompletion=completion.offering(*_KINDS)),
+    ] = "simplex",
+    upper: Annotated[
+        str | None, Option(metavar="LIST", help="A cap on every entry, or one for each.")
+    ] = None,
+    at_most: Annotated[
+        bool, Option("--at-most", help="Let the sum fall short of the radius.")
+    ] = False,
+    max_nonzero: Annotated[
+        int | None, Option(metavar="K", min=1, help="Allow at most K entries above 0.")
+    ] = None,
+    columns: Annotated[
+        bool, Option("--columns", help="Project each column of a matrix, and not each row.")
+    ] = False,
+    out: Annotated[Path | None, options.out("Write x as .csv, .json or .npy.")] = None,
+    every_row: Annotated[bool, Option("--all", help="Print every entry of a long x.")] = False,
+    as_json: options.AsJson = False,
+    encoding: options.Encoding = None,
+    decimal: options.Decimal = None,
+) -> None:
+    """Project a vector, or each row of a matrix, onto the simplex or the l1 ball.
+
+    x is the nearest point to y with x >= 0 and sum(w*x) = radius; or for the l1 ball, with
+    sum(w*|x|) <= radius. Beside y, a file may have the columns w and upper.
+    """
+    from cqk_analysis.core.rationals import exact, to_float
+    from cqk_analysis.formats.dataset import Reading
+    from cqk_analysis.formats.saved.solutions import projection_document, save_x
+    from cqk_analysis.runtime.compiling import one_off
+
+    require_choice("kind", kind, _KINDS)
+    check_destinations(out=out, holding="solution", source=source)
+    reading = Reading(None, None, False, encoding, decimal, labels=True, goal="point")
+    with progress("projecting"):
+        data = _point(source, {"y": y, "w": w, "upper": upper}, reading)
+        point, weights, caps = data.columns["y"], data.columns.get("w"), data.columns.get("upper")
+        given = data.right_side.get("radius", 1) if radius is None else radius
+        size, axis = to_float(exact(given, "the radius")), 0 if columns else -1
+        if kind == "simplex":
+            chosen = {"upper": caps, "at_most": at_most or None, "max_nonzero": max_nonzero}
+            run = partial(cqk.project_simplex, **{k: v for k, v in chosen.items() if v is not None})
+        elif caps is not None or max_nonzero:
+            raise InputError("the l1 ball takes neither upper nor --max-nonzero")
+        else:
+            run = partial(cqk.project_l1_ball)
+        with one_off() if point.size <= _ONE_OFF_ENTRIES else nullcontext():
+            x = run(point, size, weights, axis)
+        document = partial(projection_document, x, {"kind": kind, "radius": size}, data.labels)
+        if out:
+            save_x(x, data.labels, document, out)
+    if as_json:
+        print_json(document())
+        return
+    what = f"n = {len(x):,}"
+    if x.ndim > 1:
+        what = f"each {'column' if columns else 'row'} of a {x.shape[0]:,} x {x.shape[1]:,} matrix"
+    print(f"Projection onto the {_KINDS[kind]} of radius {size:.12g}, {what}\n")
+    if every_row or not out:
+        _print_point(data, x, every_row)
+    print(f"{int((x != 0).sum()):,} of {x.size:,} entries are not zero")
+    if out:
+        print(f"Wrote {out}.")
+
+
+def _point(source: str | None, typed: dict[str, str | None], reading: "Reading") -> "Dataset":
+    """What the file holds, with any vectors that were typed in place of its own."""
+    from cqk_analysis.core.vectors import float_vector
+    from cqk_analysis.formats.dataset import Dataset
+
+    if (source is None) == (typed["y"] is None):
+        raise InputError("give either a FILE, such as y.csv, or type the point: --y 0.5,2,-1")
+    data = Dataset(INLINE, {}) if source is None else read_content(source, reading)
+    if isinstance(data, cqk.Trace) or (source and "y" not in data.columns):
+        raise InputError(f"{source} is a problem, and no point to project: use cqk solve")
+    vectors = {k: float_vector(typed_vector(v, k)) for k, v in typed.items() if v is not None}
+    if len(vectors.get("upper", ())) == 1:
+        vectors["upper"] = vectors["upper"].reshape(())
+    return replace(data, columns=data.columns | vectors)
+
+
+def _print_point(data: "Dataset", x: "Vector", in_full: bool) -> None:
+    from cqk_analysis.formats.saved.solutions import x_headings
+
+    if x.ndim == 1:
+        given = {name: v for name, v in data.columns.items() if v.shape == x.shape}
+        print_entries({**given, "x": x}, data.labels, in_full)
+        return
+    shown = None if in_full else _COLUMNS_SHOWN
+    print_entries(dict(zip(x_headings(x)[:shown], x.T, strict=False)), data.labels, in_full)
+    if shown and x.shape[1] > shown:
+        print(f"({x.shape[1] - shown:,} columns left out: --all prints them)\n")

@@ -1,0 +1,79 @@
+"""Solving whichever problem a dataset poses."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from cqk_analysis.core.rationals import exact
+from cqk_analysis.core.vectors import Vector, exact_dot, float_vector
+from cqk_analysis.errors import InputError, SolveError
+from cqk_analysis.formats.dataset import Dataset
+from cqk_analysis.solver import Optimum, Solution, solve, solve_knapsack, solve_sensor
+from cqk_analysis.solver.shared.arrays import rounded
+
+_EXACT_ELEMENTS = 2_000
+
+
+def solve_dataset(data: Dataset, method: str = "auto", at_most: bool = False) -> Solution:
+    """x, or a sensor problem's z. `at_most` turns the equation into an inequality."""
+    data.require_complete()
+    if not data.is_two_sided and not at_most:
+        if data.is_sensor:
+            return solve_sensor(data.columns["p"], data.columns["q"], method=method)
+        return solve(data.problem(), method)
+    if method != "auto":
+        raise InputError(f"only the default method takes an inequality or two bounds, not {method}")
+    if data.is_knapsack:
+        d, a, b = (data.columns[role] for role in "dab")
+        best = _knapsack(data, d, a, b, data.right_side["r"], -math.inf, at_most)
+        return _with_objective(best, rounded(d) / 2, -rounded(a))
+    if data.is_sensor:
+        p, q = data.columns["p"], data.columns["q"]
+        best = _knapsack(data, 2 * _signed(p), -_signed(q), np.ones(data.n), 1, 0, at_most)
+        return _with_objective(replace(best, tau=0.0 - best.tau), rounded(p), rounded(q))
+    w = data.weights
+    return _knapsack(data, w, np.zeros(data.n), w, _c(data), -math.inf, at_most)
+
+
+def _knapsack(
+    data: Dataset, d: Vector, a: Vector, b: Vector, r: object, floor: float, at_most: bool
+) -> Solution:
+    """A long table of rationals is rounded first, unless only its exact numbers are feasible."""
+    columns = data.columns
+    lower = columns.get("lower", np.array(floor, float))
+    upper = columns.get("upper", np.array(math.inf) if "b" not in columns or data.is_knapsack else columns["b"])
+    options = {"at_most": True} if at_most else {}
+    try:
+        if data.n > _EXACT_ELEMENTS:
+            try:
+                return solve_knapsack(*map(rounded, (d, a, b)), r, rounded(lower), rounded(upper), **options)
+            except (InputError, SolveError):
+                pass
+        return solve_knapsack(d, a, b, r, lower, upper, **options)
+    except InputError as error:
+        side = "the total of z" if data.is_sensor else "c, and b'x is sum(w*x)"
+        reading = "" if data.is_knapsack else f" (here r is {side})" * str(error).startswith("r ")
+        raise InputError(f"{data.name}: {error}{reading}") from None
+
+
+def _c(data: Dataset) -> object:
+    if len(data.right_side) > 1:
+        raise InputError(f"{data.name}: give exactly one of c and D: both were given")
+    if "c" in data.right_side:
+        return data.right_side["c"]
+    upper = data.columns["b" if "b" in data.columns else "upper"]
+    if not (abs(upper) < math.inf).all():
+        raise InputError(f"{data.name} has an infinite upper bound, so it takes c and not D")
+    return exact_dot(data.weights, upper) - exact(data.right_side["D"], "D")
+
+
+def _signed(vector: Vector) -> Vector:
+    """Machine integers could wrap around."""
+    return vector if vector.dtype == object else float_vector(vector)
+
+
+def _with_objective(best: Solution, quadratic: Vector, linear: Vector) -> Optimum:
+    with np.errstate(all="ignore"):
+        objective = float(((quadratic * best.x + linear) * best.x).sum())
+    return Optimum(best.x, best.tau, best.iterations, best.residual, objective)
