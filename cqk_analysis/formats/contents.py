@@ -79,7 +79,9 @@ def kind_of(texts: Iterable[str]) -> Kind:
     if not filled:
         return "other"
     numerals = sum(map(is_numeral, filled))
-    return "numbers" if 2 * numerals >= len(filled) else "mostly text" if numerals else "text"
+    if is_numeral(filled[0]) or 2 * numerals > len(filled):
+        return "numbers"
+    return "mostly text" if numerals else "text"
 
 
 def as_workspace(variables: list[Variable]) -> list[Variable]:

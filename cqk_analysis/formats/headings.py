@@ -24,7 +24,7 @@ _ALIASES = {
     "labels": "label",
     "names": "name",
 }
-_TWO_WORDS = re.compile(r"\b(lower|upper)[ ._-]?(?:bound|limit)s?\b", re.IGNORECASE)
+_TWO_WORDS = re.compile(r"\b(lower|upper)[ ._-]?bounds?\b", re.IGNORECASE)
 _DECORATION = re.compile(r"[(\[][^(\[]*[)\]]$|_i$")
 # What does not show, LaTeX and quotes, and a byte-order mark that went through Windows-1252.
 _NOISE = re.compile(r"[\u200b-\u200f\u2060\ufeff$'`{}]|^ï»¿")

@@ -104,7 +104,11 @@ def read(source: Input, reading: Reading) -> Dataset | Trace:
 
 def _binary_contents(source: Input, reading: Reading) -> Contents | None:
     if archive := opened_zip(source):
-        return read_workbook(source, reading) if is_workbook(archive) else read_npz(source.name, archive)
+        return (
+            read_workbook(source, reading)
+            if is_workbook(archive)
+            else read_npz(source.name, archive)
+        )
     if is_npy(source):
         return read_npy(source)
     return read_mat(source) if is_mat(source) else None

@@ -73,9 +73,7 @@ def _may_have_a_role(variable: Variable) -> bool:
     return not is_optional or variable.kind in ("numbers", "mostly text")
 
 
-def _chosen(
-    contents: Contents, variables: list[Variable], wanted: Sequence[str]
-) -> Roles:
+def _chosen(contents: Contents, variables: list[Variable], wanted: Sequence[str]) -> Roles:
     used = {}
     for name in wanted:
         first, *others = (v for v in variables if v.name == name and _may_have_a_role(v))

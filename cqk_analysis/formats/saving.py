@@ -9,8 +9,8 @@ from cqk_analysis.formats.binary.numpy_files import write_npz
 from cqk_analysis.formats.columns import as_decimal
 from cqk_analysis.formats.contents import kind_of
 from cqk_analysis.formats.dataset import Labels
-from cqk_analysis.formats.headings import KNOWN, LABELS, canonical
 from cqk_analysis.formats.documents import dumps, entries, problem_document
+from cqk_analysis.formats.headings import KNOWN, LABELS, canonical
 from cqk_analysis.formats.saved.problem_header import first_line
 from cqk_analysis.formats.saved.traces import trace_document, trace_rows
 from cqk_analysis.formats.tables import csv_cell, write_table

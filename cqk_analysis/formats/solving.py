@@ -42,12 +42,16 @@ def _knapsack(
     """A long table of rationals is rounded first, unless only its exact numbers are feasible."""
     columns = data.columns
     lower = columns.get("lower", np.array(floor, float))
-    upper = columns.get("upper", np.array(math.inf) if "b" not in columns or data.is_knapsack else columns["b"])
+    upper = columns.get(
+        "upper", np.array(math.inf) if "b" not in columns or data.is_knapsack else columns["b"]
+    )
     options = {"at_most": True} if at_most else {}
     try:
         if data.n > _EXACT_ELEMENTS:
             try:
-                return solve_knapsack(*map(rounded, (d, a, b)), r, rounded(lower), rounded(upper), **options)
+                return solve_knapsack(
+                    *map(rounded, (d, a, b)), r, rounded(lower), rounded(upper), **options
+                )
             except (InputError, SolveError):
                 pass
         return solve_knapsack(d, a, b, r, lower, upper, **options)

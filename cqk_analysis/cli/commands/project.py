@@ -41,7 +41,9 @@ def project(
     ] = None,
     kind: Annotated[
         str,
-        Option(metavar="SET", help="simplex or l1-ball.", autocompletion=completion.offering(*_KINDS)),
+        Option(
+            metavar="SET", help="simplex or l1-ball.", autocompletion=completion.offering(*_KINDS)
+        ),
     ] = "simplex",
     upper: Annotated[
         str | None, Option(metavar="LIST", help="A cap on every entry, or one for each.")

@@ -66,7 +66,9 @@ def solve(
     check_destinations(out=out, holding="solution", source=source)
     reading = Reading(c, D, None, encoding, decimal, labels=True, r=r)
     with progress("solving"):
-        data = read_instance(source, b, w, replace(reading, goal="knapsack") if method == "auto" else reading)
+        data = read_instance(
+            source, b, w, replace(reading, goal="knapsack") if method == "auto" else reading
+        )
         if isinstance(data, cqk.Trace):
             data = Dataset.of(instance_name(source), data.problem)
         with one_off() if data.n <= _ONE_OFF_ELEMENTS else nullcontext():
@@ -96,5 +98,7 @@ def _kind(data: "Dataset") -> str:
     if data.is_sensor:
         return "Sensor problem" + " with bounds" * data.is_two_sided
     if data.is_two_sided:
-        return f"Lower and upper bounds with {'weights w' if 'w' in data.columns else 'unit weights'}"
+        return (
+            f"Lower and upper bounds with {'weights w' if 'w' in data.columns else 'unit weights'}"
+        )
     return "Weights w and bounds b" if "w" in data.columns else "Bounds b with unit weights"

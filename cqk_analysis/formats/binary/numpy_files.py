@@ -61,7 +61,9 @@ def read_npz(name: str, archive: zipfile.ZipFile) -> Contents:
             variables.append(array_variable(name, key, unpacked(key)))
         else:
             is_number = dtype.kind in "fiuc"
-            variables.append(Variable(key, "numbers" if is_number else "other", shape, partial(values, key)))
+            variables.append(
+                Variable(key, "numbers" if is_number else "other", shape, partial(values, key))
+            )
     return Contents(name, "array", variables, Stamp.of_fields(name, fields))
 
 

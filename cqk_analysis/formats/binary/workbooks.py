@@ -62,7 +62,11 @@ def _sheets(source: Input) -> dict[str, Input]:
                 width = max(width, len(row))  # one far cell makes a sheet of many empty ones
                 require_expansion(source.name, _CELL_BYTES * width * (len(rows) + 1))
                 rows.append([_text(cell.value) for cell in row])
-                blanks |= {c.coordinate for c in row if c.value is None and c.data_type == "n" and hasattr(c, "row")}
+                blanks |= {
+                    c.coordinate
+                    for c in row
+                    if c.value is None and c.data_type == "n" and hasattr(c, "row")
+                }
             for cell in (cell for row in as_typed.iter_rows() for cell in row) if blanks else ():
                 if cell.data_type == "f" and cell.coordinate in blanks:
                     raise InputError(

@@ -25,7 +25,13 @@ from cqk_analysis.formats.text.cells import (
     read_rows,
 )
 from cqk_analysis.formats.text.headed import read_columns, require_no_total
-from cqk_analysis.formats.text.layout import Layout, NumberedLine, find_layout, top_lines
+from cqk_analysis.formats.text.layout import (
+    Layout,
+    NumberedLine,
+    find_layout,
+    is_numbered,
+    top_lines,
+)
 from cqk_analysis.formats.text.numerals import in_plain_notation, readings
 from cqk_analysis.formats.text.sensor_files import read_sensor_file
 
@@ -72,8 +78,7 @@ def _layout(text: Input, reading: Reading) -> Layout:
         layout, hint = headed, " (if that is a title, begin it with #)"
     layout = layout or _widest(text, lines)
     names = list(map(canonical, layout.headings))
-    is_numbered = names[0] == "" and headings.are_placeholders(names[1:], beside_row_names=True)
-    if reading.goal != "point" and not headings.problem_names(names) and not is_numbered:
+    if reading.goal != "point" and not headings.problem_names(names) and not is_numbered(names):
         place = f"{name}, row {layout.skipped}"
         raise InputError(headings.no_problem(place, "column", layout.headings) + hint)
     return layout
@@ -141,7 +146,9 @@ def _headed(
         if types[k] is float:
             variables[k] = Variable.of_array(layout.headings[k], array)
         else:
-            variables[k] = Variable.of_cells(layout.headings[k], replace(columns[k], texts=list(array)))
+            variables[k] = Variable.of_cells(
+                layout.headings[k], replace(columns[k], texts=list(array))
+            )
     return variables
 
 
@@ -177,7 +184,7 @@ def _notes(text: Input, layout: Layout, first: Variable) -> tuple[str, ...]:
             f"{text.name}, row {layout.skipped + 1} is {','.join(row[:8])}, which was read as "
             "data: if it is the header that pandas gives to numbers with no name, delete it",
         )
-    if layout.is_header_short and row[0] != "0" and b'"' not in text.data[:4096]:
+    if layout.is_header_short and row[0] == "1" and b'"' not in text.data[:4096]:
         return (f"{text.name}: the header is a cell short, so the first column is of row names",)
     return ()
 

@@ -68,6 +68,11 @@ def find_layout(name: str, lines: list[NumberedLine], reading: Reading) -> Layou
     return _headed(name, lines, len(lines) - 1, reading)
 
 
+def _is_numbered(names: Sequence[str]) -> bool:
+    """Whether these are the headings of row names and of numbers that pandas or R did not name."""
+    return names[0] == "" and headings.are_placeholders(names[1:], beside_row_names=True)
+
+
 def _is_data(cells: list[str], delimiter: str, below: list[NumberedLine]) -> bool:
     """Numbers alone; or all but an empty first cell, unless that only indents every line."""
     if any(cells) and all(map(is_numeral, trimmed(cells))):
@@ -86,15 +91,18 @@ def _headed(name: str, lines: list[NumberedLine], end: int, reading: Reading) ->
         below = list(islice(rows, _ROWS_SAMPLED)) or [lines[place][1]]
         for layout in _readings(number, line, below):
             names, row = list(map(canonical, layout.headings)), layout.first_row
-            if names[0] == "" and headings.are_placeholders(names[1:], beside_row_names=True):
-                if not is_numeral(names[1]) or row[0] == "0" or not is_numeral(row[0]):
-                    return layout
+            # pandas' heading 0 is told from a number by the row names below it.
+            has_placeholders = _is_numbered(names) and not is_comment(line)
+            if has_placeholders and (names[1] != "0" or _is_row_name("".join(row[:1]))):
+                return layout
             wanted = needed(names)
+            if wanted == ["upper"] and layout.delimiter == SPACES and "upper " in line.lower():
+                wanted = wanted if "bound" in line.lower() else []  # "Upper Austria" is a title
             if not wanted or (fallback and any(map(is_numeral, names))):  # a row labelled "b"
                 continue
-            numeric = [names.index(n) for n in wanted if n in ("w", "b", "p", "q", "y")]
+            numeric = [n for n in wanted if n in ("w", "b", "p", "q", "y")] or ["upper"]
             fits = len(row) == len(names) if layout.delimiter == SPACES else len(row) <= len(names)
-            if fits and all(k < len(row) and is_numeral(row[k]) for k in numeric or [names.index("upper")]):
+            if fits and all(k < len(row) and is_numeral(row[k]) for k in map(names.index, numeric)):
                 _require_no_title(name, line, layout)
                 return layout
             is_prose = layout.delimiter == SPACES and len(names) > len(row) + 1
@@ -103,12 +111,18 @@ def _headed(name: str, lines: list[NumberedLine], end: int, reading: Reading) ->
     return fallback
 
 
+def _is_row_name(cell: str) -> bool:
+    return cell == "0" or not is_numeral(cell)
+
+
 def _readings(number: int, line: str, below: Sequence[str]) -> Iterator[Layout]:
     """The ways to read `line` as the header of the lines `below`."""
     commented = is_comment(line) and line.lstrip()[1:2] not in DELIMITERS[:-1]
     header = line.lstrip(" #%") if commented else line
     for delimiter in (*DELIMITERS, ONE_COLUMN):
-        cells = cells_of(headings.as_single_words(header) if delimiter == SPACES else header, delimiter)
+        cells = cells_of(
+            headings.as_single_words(header) if delimiter == SPACES else header, delimiter
+        )
         if delimiter == SPACES and cells[0].endswith(":"):  # a remark, such as "# name: b"
             return
         if len(cells) == 1 and delimiter != ONE_COLUMN:
@@ -125,9 +139,9 @@ def _readings(number: int, line: str, below: Sequence[str]) -> Iterator[Layout]:
 
 def _require_no_title(name: str, line: str, layout: Layout) -> None:
     """Above two columns of numbers, "Plan B" may be a header, or a title for w and b."""
-    others = set(map(canonical, layout.headings)) - {"w", "lower", "p", "q", *headings.SIDES}
+    others = set(map(canonical, layout.headings)) - {"w", "lower", *headings.ROW_NAMES}
     is_two_words = len(layout.headings) == 2 and " ".join(layout.headings) in line
-    is_known = len(others - set(headings.ROW_NAMES)) < 2
+    is_known = len(others) < 2 or others == {"p", "q"}
     if is_two_words and not is_known and all(map(is_numeral, layout.first_row)):
         raise InputError(
             f"{name}, row {layout.skipped} is {quoted(line.strip())}, which may be a title or a "

@@ -63,7 +63,9 @@ def read_lists(text: Input, reading: Reading) -> Contents:
                 open_lists[-1].append(value)
             open_lists += [opened] * bool(token["open"])
             if len(open_lists) > limits.MAX_NESTING + 1:
-                raise InputError(f"{text.name} is nested past the limit of {limits.MAX_NESTING} levels")
+                raise InputError(
+                    f"{text.name} is nested past the limit of {limits.MAX_NESTING} levels"
+                )
     if len(open_lists) > 1:
         raise InputError(f"{text.name} ends inside a list")
     document = named or (outermost[0] if len(outermost) == 1 else outermost)

@@ -40,7 +40,9 @@ def read_octave(text: Input) -> Contents:
     for number, line in enumerate(map(str.strip, text.lines()), 1):
         if (match := _KEYWORD.match(line)) and match[1] == "name":
             block = _Block({"name": match[2]})
-            (blocks[-1].elements if blocks and match[2] == "<cell-element>" else blocks).append(block)
+            (blocks[-1].elements if blocks and match[2] == "<cell-element>" else blocks).append(
+                block
+            )
         elif match:
             block.keywords[match[1]] = match[2]
         elif line and (line[0] not in "#%" or "length" in block.keywords):

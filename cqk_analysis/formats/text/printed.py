@@ -62,14 +62,16 @@ def _column_ends(lines: list[NumberedLine]) -> list[int]:
     if len(lines) < 2 or not lines[0][1].startswith(" ") or re.search(r"[\t,;|]", lines[0][1]):
         return []
     header = lines[0][1].removesuffix("\\").rstrip()
-    rows = [line for _, line in _rows(lines) if not _LEFT_OUT.search(line)]
+    rows = [line for _, line in _rows(lines) if "max.print" not in line]
     if header != lines[0][1]:  # a folded table starts again below
         rows = rows[:1]
     if not rows or any(len(row) != len(header) or row[0] == " " for row in rows):
         return []
     # A column ends where every line ends a word, and the row names where all of them have a gap.
     word_ends = (match.end() for match in re.finditer(r"\S+", header))
-    ends = [k for k in word_ends if all(row[k - 1] != " " == row[k : k + 1].ljust(1) for row in rows)]
+    ends = [
+        k for k in word_ends if all(row[k - 1] != " " == row[k : k + 1].ljust(1) for row in rows)
+    ]
     indent = len(header) - len(header.lstrip())
     gaps = [k for k in range(indent) if all(row[k] == " " for row in rows)]
     wide = [k for k in gaps if k + 1 in gaps]
@@ -96,4 +98,6 @@ def _variable(name: str, heading: str, rows: list[NumberedLine], part: slice) ->
     def place(index: int) -> str:
         return f"{name}, row {rows[index][0]}, column {canonical(heading)}"
 
-    return Variable.of_cells(heading, Column(heading, [row[part].strip() for _, row in rows], place))
+    return Variable.of_cells(
+        heading, Column(heading, [row[part].strip() for _, row in rows], place)
+    )
