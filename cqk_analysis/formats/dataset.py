@@ -110,16 +110,16 @@ class Dataset:
 
     def require_complete(self) -> None:
         """Refuse columns of unequal lengths, and a right side that is missing or does not fit."""
-        sides = set(self.right_side)
+        sides, fault = set(self.right_side), None
         if self.is_sensor:
-            fault = sides and "is a sensor problem, which takes neither c nor D, nor r"
+            fault = "is a sensor problem, which takes neither c nor D, nor r" if sides else None
         elif self.is_knapsack:
-            fault = sides != {"r"} and "is a knapsack, with columns d, a and b: give b'x with --r"
+            if sides != {"r"}:
+                fault = "is a knapsack, with columns d, a and b: give the required b'x with --r"
         elif "r" in sides:
             fault = "takes --c or --D: --r is for a knapsack, with columns d, a and b"
-        else:
-            hint = "give one with --c or --D (c= or D= in Python)"
-            fault = not sides and f"holds neither c nor D: {hint}"
+        elif not sides:
+            fault = "holds neither c nor D: give one with --c or --D (c= or D= in Python)"
         if fault:
             raise InputError(f"{self.name} {fault}")
         try:

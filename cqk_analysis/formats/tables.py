@@ -7,9 +7,11 @@ import numbers
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import TypeGuard
 
 import numpy as np
 
+from cqk_analysis.core.rationals import Number
 from cqk_analysis.errors import InputError, require_choice
 from cqk_analysis.formats.latex import escaped
 from cqk_analysis.formats.saved.versions import TABLE, stamp
@@ -64,7 +66,7 @@ def csv_cell(value: object) -> str:
     >>> csv_cell(-2.5), csv_cell("-7/2"), csv_cell("=1+1"), csv_cell(None)
     ('-2.5', '-7/2', "'=1+1", '')
     """
-    if not isinstance(value, str) and _is_number(value):
+    if _is_real(value):
         return str(lossless(value))
     text = _text(value)
     is_formula = text.startswith(("\t", "\r")) or text.lstrip().startswith(("=", "+", "-", "@"))
@@ -72,8 +74,10 @@ def csv_cell(value: object) -> str:
 
 
 def _is_number(value: object) -> bool:
-    if isinstance(value, str):
-        return bool(_NUMBER.fullmatch(value))
+    return bool(_NUMBER.fullmatch(value)) if isinstance(value, str) else _is_real(value)
+
+
+def _is_real(value: object) -> TypeGuard[Number]:
     return not isinstance(value, bool) and (
         isinstance(value, numbers.Real) or hasattr(value, "_mpf_")
     )
@@ -87,7 +91,7 @@ def _text(value: object) -> str:
 
 def _short(value: object) -> str:
     """One line, for people."""
-    if isinstance(value, str) or not _is_number(value):
+    if not _is_real(value):
         return " ".join(_text(value).split())
     return f"{value:.6g}" if isinstance(value, float | np.floating) else abbreviate(value, 20)
 
@@ -123,7 +127,7 @@ def _json_value(value: object) -> object:
         return value
     if isinstance(value, numbers.Integral) and int(value).bit_length() <= 64:
         return int(value)
-    return lossless(value) if _is_number(value) else str(value)
+    return lossless(value) if _is_real(value) else str(value)
 
 
 def _markdown(columns: list[str], cells: Cells) -> str:

@@ -58,7 +58,7 @@ def _variables(name: str, key: str, value: object) -> Iterator[Variable]:
         raise InputError(f"{name}: {key} must be a full matrix of real numbers")
 
     if not isinstance(value, np.ndarray):  # it is sparse
-        yield Variable(key, "numbers", np.shape(value), refuse)
+        yield Variable(key, "numbers", getattr(value, "shape", ()), refuse)
     elif value.dtype.names and value.size == 1 and type(value) is np.ndarray:
         for field in value.dtype.names:
             yield from _variables(name, field, value[field].item())

@@ -25,13 +25,7 @@ from cqk_analysis.formats.text.cells import (
     read_rows,
 )
 from cqk_analysis.formats.text.headed import read_columns, require_no_total
-from cqk_analysis.formats.text.layout import (
-    Layout,
-    NumberedLine,
-    find_layout,
-    is_numbered,
-    top_lines,
-)
+from cqk_analysis.formats.text.layout import Layout, NumberedLine, find_layout, top_lines
 from cqk_analysis.formats.text.numerals import in_plain_notation, readings
 from cqk_analysis.formats.text.sensor_files import read_sensor_file
 
@@ -67,31 +61,33 @@ def read_delimited(text: Input, reading: Reading) -> Contents:
 
 def _layout(text: Input, reading: Reading) -> Layout:
     """Any header will do for a point, but a problem's has to be one that we know."""
-    name, lines = text.name, top_lines(text)
-    layout, hint = find_layout(name, lines, reading), ""
-    if layout and not layout.headings:
-        if reading.goal != "point":
-            headerless.require_no_other_order(name, lines, layout)
-        if not (headed := headerless.header_above(name, lines, layout)):
-            headerless.require_separating_commas(name, lines, layout)
-            return layout
-        layout, hint = headed, " (if that is a title, begin it with #)"
-    layout = layout or _widest(text, lines)
-    names = list(map(canonical, layout.headings))
-    if reading.goal != "point" and not headings.problem_names(names) and not is_numbered(names):
-        place = f"{name}, row {layout.skipped}"
-        raise InputError(headings.no_problem(place, "column", layout.headings) + hint)
-    return layout
+    name, lines, is_problem = text.name, top_lines(text), reading.goal != "point"
+    layout = find_layout(name, lines, reading)
+    if layout is None:
+        layout = _widest(text, lines)
+        if is_problem and not headings.problem_names(list(map(canonical, layout.headings))):
+            place = f"{name}, row {layout.skipped}"
+            raise InputError(headings.no_problem(place, "column", layout.headings))
+    if layout.headings:
+        return layout
+    if is_problem:
+        headerless.require_no_other_order(name, lines, layout)
+    if not (headed := headerless.header_above(name, lines, layout)):
+        headerless.require_separating_commas(name, lines, layout)
+    elif is_problem:
+        fault = headings.no_problem(f"{name}, row {headed.skipped}", "column", headed.headings)
+        raise InputError(f"{fault} (if that is a title, begin it with #)")
+    return headed or layout
 
 
 def _widest(text: Input, lines: list[NumberedLine]) -> Layout:
     """What is most like a header, where none is known and no line has numbers alone."""
-    if next(islice(text.lines(), limits.MAX_LINES_ABOVE_DATA, None), None) is not None:
-        if len(lines) < 2 or len(max(map(partial(cells_of, lines[0][1]), DELIMITERS), key=len)) < 2:
-            raise InputError(
-                f"{text.name} has neither a column b, nor p and q, nor a row of numbers alone, "
-                f"within the limit of {limits.MAX_LINES_ABOVE_DATA:,} lines from its top"
-            )
+    is_long = any(islice(text.lines(), limits.MAX_LINES_ABOVE_DATA, None))
+    if is_long and not any(each in line for _, line in lines[:1] for each in DELIMITERS[:-1]):
+        raise InputError(
+            f"{text.name} has neither a column b, nor p and q, nor a row of numbers alone, "
+            f"within the limit of {limits.MAX_LINES_ABOVE_DATA:,} lines from its top"
+        )
     if not lines:
         raise InputError(f"{text.name} is empty")
     layouts = []

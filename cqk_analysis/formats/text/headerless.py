@@ -1,4 +1,4 @@
-"""Numbers with no header, as `numpy.savetxt` and MATLAB write them, and what casts doubt on that."""
+"""Numbers with no header, as `numpy.savetxt` and MATLAB write them, and doubts about them."""
 
 import re
 from array import array
@@ -48,7 +48,7 @@ def read_matrix(name: str, rows: Iterable[NumberedCells]) -> Variable:
 
 
 def header_above(name: str, lines: list[NumberedLine], bare: Layout) -> Layout | None:
-    """The line above the numbers if it is a header, and None if it is a title, but no broken row."""
+    """The line above the numbers as a header, or None for a title. A broken row is refused."""
     above = [row for row in lines if row[0] <= bare.skipped and not is_comment(row[1])]
     if not above:
         return None

@@ -39,9 +39,9 @@ def _of_list(name: str, entries: list[object]) -> Named:
     records = [entry for entry in entries if isinstance(entry, dict)]
     if records and len(records) == len(entries):
         return _of_records(records)
-    if entries and isinstance(header := entries[0], list) and not any(map(_is_number, header)):
-        if any(isinstance(heading, str) for heading in header):
-            return _of_rows(name, header, entries[1:])
+    header = entries[0] if entries and isinstance(entries[0], list) else []
+    if any(isinstance(cell, str) for cell in header) and not any(map(_is_number, header)):
+        return _of_rows(name, header, entries[1:])
     return [(UNNAMED, entries)]
 
 
