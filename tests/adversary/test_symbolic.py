@@ -1,12 +1,16 @@
 """What a user's function may do with symbolic numbers, and what it is told when it may not."""
 
+import array
 import collections
 import copy
 import gc
 import itertools
 import math
+import numbers
+import pickle
 import random
 import statistics
+import struct
 import sys
 import time
 from fractions import Fraction
@@ -16,6 +20,7 @@ import pytest
 
 import cqk_analysis as cqk
 from cqk_analysis.adversary import counterexample, worst_case
+from cqk_analysis.adversary.symbolic.copies import on_symbols
 from cqk_analysis.runtime import watchdog
 from tests.adversary import written
 
@@ -42,9 +47,11 @@ def place(function, *offsets):
         (lambda w, b, D: b[0] // 1, "not linear"),
         (lambda w, b, D: round(b[0], 3), "not linear"),
         (lambda w, b, D: b[0] * math.inf, "not linear"),
-        (lambda w, b, D: float(b[0]), "converted to float"),
-        (lambda w, b, D: math.fsum(b), "converted to float"),
-        (lambda w, b, D: np.array(b, dtype=float).sum(), "converted to float"),
+        (lambda w, b, D: math.sqrt(b[0]), "converted to float"),
+        (lambda w, b, D: struct.pack("d", b[0]), "converted to float"),
+        (lambda w, b, D: array.array("d", b), "converted to float"),
+        (lambda w, b, D: pickle.dumps(b), "pickled"),
+        (lambda w, b, D: b[0] == 1j, "meets a complex"),
         (lambda w, b, D: statistics.mean(b), "digits"),
         (lambda w, b, D: max(set(b)), "hashed"),
         (lambda w, b, D: sum(b) * (0.1 + 0.2), "has been rounded"),
@@ -53,8 +60,6 @@ def place(function, *offsets):
         (lambda w, b, D: Fraction(b[0]), "unlike on Fractions"),
         (lambda w, b, D: Fraction(str(b[0])), "unlike on Fractions"),
         (lambda w, b, D: float(f"{b[0]:.3f}"), "unlike on Fractions"),
-        (lambda w, b, D: np.isfinite(b).all(), "unlike on floats"),
-        (lambda w, b, D: isinstance(D, float) or sys.exit("floats only"), "unlike on floats"),
     ],
 )
 def test_a_step_that_cannot_be_followed_names_its_line(function, cause, attack):
@@ -73,13 +78,13 @@ def test_the_line_named_is_never_the_packages_own():
 def test_a_refusal_cannot_be_swallowed():
     def careful(w, b, D):
         try:
-            return float(b[0])
+            return math.sqrt(b[0])
         except Exception:
             return written.michelot(w, b, D)
 
     def reckless(w, b, D):
         try:
-            return float(b[0])
+            return math.sqrt(b[0])
         except BaseException:
             return written.michelot(w, b, D)
 
@@ -195,6 +200,34 @@ def test_a_function_that_is_right_only_on_symbolic_numbers_is_not_proved():
         return 0 if isinstance(b[0], Fraction) else written.michelot(w, b, D)
 
     assert "type" in refusal(sniffing, counterexample)
+
+
+def clipping_if(test):
+    def clipping(w, b, D):
+        return written.michelot(w, [min(x, 1000) if test(x) else x for x in b], D)
+
+    return clipping
+
+
+@pytest.mark.parametrize("kind", [numbers.Real, numbers.Number, (float, Fraction)])
+def test_a_step_under_a_test_for_real_numbers_is_seen(kind):
+    assert max(counterexample(clipping_if(lambda x: isinstance(x, kind)), 2).b) > 1000
+
+
+@pytest.mark.parametrize(
+    "test",
+    [
+        lambda x: isinstance(x, float),
+        lambda x: not isinstance(x, int | float),
+        lambda x: isinstance(x, Fraction),
+        lambda x: isinstance(x, numbers.Rational),
+        lambda x: type(x) is float,
+    ],
+)
+def test_a_test_that_tells_floats_from_fractions_is_refused(test):
+    message = refusal(on_symbols(clipping_if(test)), counterexample)
+    assert message.startswith(place(test, 0))
+    assert "type" in message
 
 
 @pytest.mark.parametrize(

@@ -5,11 +5,12 @@ import numbers
 import operator
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
 
+import numpy as np
 from gmpy2 import mpq, sign
 
 from cqk_analysis.adversary.symbolic.paths import Path
+from cqk_analysis.adversary.symbolic.scalars import Scalar
 from cqk_analysis.core.rationals import Rational, as_typed, exact
 
 _MOST_DIGITS, _MOST_BITS, _MOST_DENOMINATOR = 12, 24, 1000
@@ -23,9 +24,9 @@ def read_constant(value: object, path: Path) -> Rational | float | None:
     """
     if type(value) is Constant:
         return value.value
-    if isinstance(value, int | numbers.Rational):
+    if isinstance(value, int | numbers.Rational | np.bool_):
         return exact(value)
-    if not isinstance(value, numbers.Real):
+    if isinstance(value, Scalar) or not isinstance(value, numbers.Real):
         return None
     number = float(value)
     if not math.isfinite(number):
@@ -42,31 +43,41 @@ def read_constant(value: object, path: Path) -> Rational | float | None:
     return exact(simple)
 
 
-def _floor_divide(a: Any, b: Any) -> int:
+def over_zero(numerator: Rational | float) -> float:
+    """`numerator` / 0, as NumPy gives it."""
+    return math.inf if numerator > 0 else -math.inf if numerator < 0 else math.nan
+
+
+def _floor_divide(a: Rational, b: Rational) -> int:
     return int(a // b)
 
 
-def _power(a: Any, b: Any) -> Any:
-    return a ** int(b) if b % 1 == 0 else float(a) ** float(b)
+def _power(a: Rational | float, b: Rational | float) -> object:
+    return a ** int(b) if isinstance(b, mpq) and int(b.denominator) == 1 else float(a) ** float(b)
 
 
-def _method(operation: Callable[[Any, Any], Any], reflected: bool = False) -> Any:
-    def method(self: "Constant", other: object) -> Any:
+def _method(
+    operation: Callable[..., object], reflected: bool = False
+) -> Callable[["Constant", object], object]:
+    def method(self: "Constant", other: object) -> object:
         operand = read_constant(other, self.path)
         if operand is None:
             return NotImplemented
         # Against an infinity only the sign matters, and the value might overflow a float.
         value = float(sign(self.value)) if isinstance(operand, float) else self.value
-        result = operation(operand, value) if reflected else operation(value, operand)
+        left, right = (operand, value) if reflected else (value, operand)
+        if operation is operator.truediv and not right and self.path.is_in_float64:
+            return over_zero(left)
+        result = operation(left, right)
         return Constant(result, self.path) if isinstance(result, mpq) else result
 
     return method
 
 
-class Constant:
+class Constant(Scalar):
     """A rational that does not depend on b. Unlike a Fraction, it stays exact when it meets 0.0."""
 
-    __slots__ = ("path", "value")
+    __slots__ = ("value",)
 
     def __init__(self, value: Rational, path: Path) -> None:
         self.value, self.path = value, path
@@ -78,7 +89,8 @@ class Constant:
     __floordiv__, __rfloordiv__ = _method(_floor_divide), _method(_floor_divide, reflected=True)
     __mod__, __rmod__ = _method(operator.mod), _method(operator.mod, reflected=True)
     __pow__, __rpow__ = _method(_power), _method(_power, reflected=True)
-    __lt__, __le__, __eq__ = _method(operator.lt), _method(operator.le), _method(operator.eq)
+    __eq__ = _method(operator.eq)  # type: ignore[assignment]
+    __lt__, __le__ = _method(operator.lt), _method(operator.le)
     __gt__, __ge__ = _method(operator.gt), _method(operator.ge)
 
     @property
@@ -93,9 +105,6 @@ class Constant:
 
     def __neg__(self) -> "Constant":
         return Constant(-self.value, self.path)
-
-    def __pos__(self) -> "Constant":
-        return self
 
     def __abs__(self) -> "Constant":
         return Constant(abs(self.value), self.path)
@@ -115,9 +124,6 @@ class Constant:
 
     def __hash__(self) -> int:
         return hash(self.value)
-
-    def __deepcopy__(self, memo: object) -> "Constant":
-        return self
 
     def __format__(self, specification: str) -> str:
         self.path.is_idealised |= bool(specification)

@@ -4,7 +4,6 @@ import ctypes
 import time
 from collections import deque
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import z3
 from gmpy2 import mpq, mpz
@@ -22,22 +21,23 @@ _MOST_CONFLICTS = 256  # for one constraint
 
 
 class Feasibility:
-    """Linear real arithmetic in `n` variables.
+    """Linear real arithmetic in `n` variables, which are integers if `whole`.
 
     The clauses of one question stay asserted, and the next changes only those from the first that
     differs. It calls z3's C interface where that saves most of the time.
     """
 
-    def __init__(self, n: int) -> None:
+    def __init__(self, n: int, whole: bool = False) -> None:
         self._context = z3.Context()
         self._solver = z3.SimpleSolver(ctx=self._context)
         self._solver.set(ctrl_c=False)  # or z3 would swallow Ctrl-C
         # The classic simplex. The default one can stall for minutes on gaps of many magnitudes.
         self._solver.set("arith.solver", 2)
         self._set_timeout(_FIRST_TIMEOUT)
-        self._variables = {f"b{i}": z3.Real(f"b{i}", self._context).decl() for i in range(n)}
+        variable = z3.Int if whole else z3.Real
+        self._variables = {f"b{i}": variable(f"b{i}", self._context).decl() for i in range(n)}
         self._asserted: list[Clause] = []
-        self._parsed: dict[Clause, Any] = {}
+        self._parsed: dict[Clause, z3.BoolRef] = {}
 
     def point(
         self, constraints: Sequence[Constraint], deadline: float, clauses: Sequence[Clause] = ()
@@ -68,10 +68,10 @@ class Feasibility:
             self._assert(self._parsed[clause])
             self._asserted.append(clause)
 
-    def _assert(self, formula: Any) -> None:
+    def _assert(self, formula: z3.BoolRef) -> None:
         z3.Z3_solver_assert(self._context.ref(), self._solver.solver, formula.ast)
 
-    def _parse(self, clause: Clause) -> Any:
+    def _parse(self, clause: Clause) -> z3.BoolRef:
         text = f"(assert (or false {' '.join(map(_inequality, clause))}))"
         return z3.parse_smt2_string(text, decls=self._variables, ctx=self._context)[0]
 
@@ -112,7 +112,7 @@ class Remembering(Feasibility):
 
     def __init__(self, n: int) -> None:
         super().__init__(n)
-        self._tags: list[Any] = []
+        self._tags: list[z3.BoolRef] = []
         self._depths: dict[int, int] = {}
         self._conflicts: dict[Constraint, deque[frozenset[Constraint]]] = {}
 
@@ -137,7 +137,7 @@ class Remembering(Feasibility):
             tag = z3.Z3_ast_vector_get(context, core.vector, k)
             yield from self._asserted[self._depths[z3.Z3_get_ast_id(context, tag)]]
 
-    def _assert(self, formula: Any) -> None:
+    def _assert(self, formula: z3.BoolRef) -> None:
         if (depth := len(self._asserted)) == len(self._tags):
             self._tags.append(z3.Bool(f"depth{depth}", self._context))
             self._depths[self._tags[depth].get_id()] = depth

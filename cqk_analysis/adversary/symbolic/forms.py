@@ -68,19 +68,17 @@ class Form:
         return self._plus(other, -1)
 
     def __rsub__(self, other: Rational) -> "Form":
-        return -self + other  # type: ignore[no-any-return]
+        return -self + other
 
     def __neg__(self) -> "Form":
         return Form([-a for a in self.row], self.denominator)
 
     def __mul__(self, factor: Rational) -> "Form":
-        if factor == 1:
-            return self
-        p = int(factor.numerator)
-        return Form([a * p for a in self.row], self.denominator * int(factor.denominator))
+        p, q = int(factor.numerator), int(factor.denominator)
+        return self if p == q else Form([a * p for a in self.row], self.denominator * q)
 
     def __truediv__(self, divisor: Rational) -> "Form":
-        return self * (1 / divisor)  # type: ignore[no-any-return]
+        return self * (1 / divisor)
 
     def _plus(self, other: "Form | Rational", sign: int) -> "Form":
         p, q = int(other.denominator), sign * self.denominator

@@ -1,22 +1,32 @@
 """The numbers that stand for b and for whatever is computed from it."""
 
 import math
-from typing import Any, NoReturn
+import numbers
+from collections.abc import Callable
+from operator import mul
+from types import NotImplementedType
+from typing import NoReturn, TypeAlias
 
 from gmpy2 import mpq
 
-from cqk_analysis.adversary.symbolic.constants import Constant, read_constant
-from cqk_analysis.adversary.symbolic.forms import Form
+from cqk_analysis.adversary.symbolic.constants import Constant, over_zero, read_constant
+from cqk_analysis.adversary.symbolic.forms import Form, Point
 from cqk_analysis.adversary.symbolic.paths import RELATIONS, STALE, Path
+from cqk_analysis.adversary.symbolic.scalars import Scalar
 from cqk_analysis.core.rationals import Rational
 
+Result: TypeAlias = "Symbolic | float | NotImplementedType"
+"""A float is infinite or NaN."""
 
-def _comparison(relation: str) -> Any:
-    def compare(self: "Symbolic", other: object) -> Any:
+
+def _comparison(relation: str) -> Callable[["Symbolic", object], bool]:
+    def compare(self: "Symbolic", other: object) -> bool:
         operand = self._operand(other)
         if operand is None:
-            return NotImplemented
-        path = self._path
+            if isinstance(other, numbers.Number):  # or == would be false, unseen
+                self.path.refuse(f"a number computed from b meets a {type(other).__name__}")
+            return NotImplemented  # type: ignore[no-any-return]
+        path = self.path
         path.cost += 1
         if isinstance(operand, float):  # infinite or NaN: every finite number compares alike
             path.step()
@@ -29,92 +39,102 @@ def _comparison(relation: str) -> Any:
     return compare
 
 
-def _refused(cause: str) -> Any:
+def _refused(cause: str) -> Callable[..., NoReturn]:
     def refuse(self: "Symbolic", *_arguments: object) -> NoReturn:
-        self._path.refuse(cause)
+        self.path.refuse(cause)
 
     return refuse
 
 
-class Symbolic:
+class Symbolic(Scalar):
     """A number computed from b: a linear form, or in a concrete replay its rational value.
 
     Comparisons go to the path, which settles and records them. Anything else that would let the
     value steer the run is refused, because the path would not show it.
     """
 
-    __slots__ = ("_content", "_element", "_path")
+    __slots__ = ("_content", "_element")
 
     def __init__(self, content: Form | Rational, path: Path, element: int | None = None) -> None:
-        self._content, self._path, self._element = content, path, element
+        self._content, self.path, self._element = content, path, element
 
-    __lt__, __le__, __gt__, __ge__, __eq__ = map(_comparison, ("<", "<=", ">", ">=", "=="))
+    __lt__, __le__, __gt__, __ge__ = map(_comparison, ("<", "<=", ">", ">="))
+    __eq__ = _comparison("==")
 
     __float__ = __complex__ = _refused("a number computed from b is converted to float")
-    __int__ = __index__ = __round__ = __trunc__ = __floor__ = __ceil__ = _refused(
+    __int__ = __index__ = __round__ = __trunc__ = __floor__ = __ceil__ = rint = _refused(
         "a number computed from b is rounded, which is not linear"
     )
     __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __divmod__ = __rdivmod__ = __int__
-    __rtruediv__ = _refused("a division by a number computed from b is not linear")
-    __pow__ = __rpow__ = _refused("a power with a number computed from b is not linear")
+    __pow__ = __rpow__ = sqrt = _refused("a power with a number computed from b is not linear")
     __hash__ = _refused(
         "a number computed from b is hashed: keep its index in the set or dict instead"
     )
-    as_integer_ratio = is_integer = _refused("the digits of a number computed from b are read")
+    as_integer_ratio = is_integer = hex = _refused(
+        "the digits of a number computed from b are read"
+    )
     numerator = denominator = property(as_integer_ratio)
 
-    def __add__(self, other: object) -> Any:
+    def __add__(self, other: object) -> Result:
         operand = self._operand(other)
         if operand is None or isinstance(operand, float):
             return NotImplemented if operand is None else operand
-        return Symbolic(self._content + operand, self._path)
+        return Symbolic(self._content + operand, self.path)
 
     __radd__ = __add__
 
-    def __sub__(self, other: object) -> Any:
+    def __sub__(self, other: object) -> Result:
         operand = self._operand(other)
         if operand is None or isinstance(operand, float):
             return NotImplemented if operand is None else -operand
-        return Symbolic(self._content - operand, self._path)
+        return Symbolic(self._content - operand, self.path)
 
-    def __rsub__(self, other: object) -> Any:
+    def __rsub__(self, other: object) -> Result:
         return (-self).__add__(other)
 
-    def __mul__(self, other: object) -> Any:
-        if isinstance(other, Symbolic):
-            self._path.refuse("a product of two numbers computed from b is not linear")
+    def __mul__(self, other: object) -> Result:
         operand = self._operand(other)
         if isinstance(operand, float):
-            self._path.refuse(f"a number computed from b times {operand} is not linear")
-        return NotImplemented if operand is None else Symbolic(self._content * operand, self._path)
+            self.path.refuse(f"a number computed from b times {operand} is not linear")
+        if isinstance(other, Symbolic):
+            if (factor := self._fixed()) is not None:
+                return Symbolic(other._content * factor, self.path)
+            if (operand := other._fixed()) is None:
+                self.path.refuse("a product of two numbers computed from b is not linear")
+        if not isinstance(operand, mpq):
+            return NotImplemented
+        return Symbolic(self._content * operand, self.path)
 
     __rmul__ = __mul__
 
-    def __truediv__(self, other: object) -> Any:
-        if isinstance(other, Symbolic):
-            other.__rtruediv__(self)
+    def __truediv__(self, other: object) -> Result:
         operand = self._operand(other)
+        if isinstance(other, Symbolic):
+            operand = other._divisor()
         if isinstance(operand, float):
             return operand if math.isnan(operand) else self * 0
-        return NotImplemented if operand is None else Symbolic(self._content / operand, self._path)
+        if not isinstance(operand, mpq):
+            return NotImplemented
+        if not operand and self.path.is_in_float64:
+            return over_zero(sign_of(self))
+        return Symbolic(self._content / operand, self.path)
+
+    def __rtruediv__(self, other: object) -> object:
+        if self._operand(other) is None:
+            return NotImplemented
+        return Constant(self._divisor(), self.path).__rtruediv__(other)
 
     def __neg__(self) -> "Symbolic":
-        return Symbolic(-self._content, self._path)
-
-    def __pos__(self) -> "Symbolic":
-        return self
+        return Symbolic(-self._content, self.path)
 
     def __abs__(self) -> "Symbolic":
-        return self if self._path.decide(self._content, ">=", None) else -self
+        return self if self.path.decide(self._content, ">=", None) else -self
 
     def __bool__(self) -> bool:
         return bool(self != 0)
 
-    def __deepcopy__(self, memo: object) -> "Symbolic":
-        return self
-
     def __format__(self, specification: str) -> str:
-        self._path.is_idealised |= bool(specification)
+        self.path.is_idealised |= bool(specification)
         return repr(self)
 
     def __repr__(self) -> str:
@@ -122,9 +142,42 @@ class Symbolic:
 
     def _operand(self, other: object) -> Form | Rational | float | None:
         if type(other) is Symbolic:
-            if other._path is not self._path:
-                (self if other._path.is_over else other)._path.refuse(STALE)
+            if other.path is not self.path:
+                (self if other.path.is_over else other).path.refuse(STALE)
             return other._content
         if type(other) is Constant:  # the usual case, without the call
             return other.value
-        return other if type(other) is mpq else read_constant(other, self._path)
+        return other if type(other) is mpq else read_constant(other, self.path)
+
+    def _fixed(self) -> Rational | None:
+        """Its value if b has cancelled out of it, as it has in the x.sum() of x / x.sum()."""
+        if not self.path.is_in_float64:
+            return None  # a concrete replay cannot tell, and there it must refuse what a walk does
+        content = self._content
+        if not isinstance(content, Form):
+            return content
+        return None if any(content.row[:-1]) else mpq(content.row[-1], content.denominator)
+
+    def _divisor(self) -> Rational:
+        if (value := self._fixed()) is None:
+            self.path.refuse("a division by a number computed from b is not linear")
+        return value
+
+
+numbers.Real.register(Symbolic)
+
+
+def sign_of(number: Symbolic) -> int:
+    """-1, 0 or 1. As with abs, the path records it, and it costs nothing."""
+    if number.path.decide(number._content, ">", None):
+        return 1
+    return -1 if number.path.decide(number._content, "<", None) else 0
+
+
+def value_at(number: Symbolic, point: Point) -> Rational:
+    """What `number` is when b is `point`."""
+    form = number._content
+    if not isinstance(form, Form):
+        return form
+    total: Rational = sum(map(mul, form.row, point), mpq(form.row[-1]))
+    return total / form.denominator

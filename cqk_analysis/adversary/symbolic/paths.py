@@ -1,14 +1,17 @@
 """The decisions that one run takes. Their constraints are the inputs that run the same way."""
 
 import operator
+import sys
+import traceback
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from types import TracebackType
+from typing import NamedTuple, NoReturn
 
 from cqk_analysis.adversary.symbolic.forms import Constraint, Form, Point, scaled
 from cqk_analysis.core.rationals import Rational
-from cqk_analysis.runtime.watchdog import Watched
+from cqk_analysis.runtime.watchdog import Refusal, Watchdog, Watched
 
-RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
+RELATIONS: dict[str, Callable[[Rational | float, int | float], bool]] = {
     ">": operator.gt,
     ">=": operator.ge,
     "<": operator.lt,
@@ -41,11 +44,12 @@ class Path(Watched):
     `cost` counts the comparisons that the function asked for. One of those can take two
     decisions, as == does, and a decision can be free, as that of abs is. `is_idealised` says that
     Fractions would not have done the same: the run met a float, or formatted a number as one.
+    With `is_in_float64`, the numbers stand for those of a NumPy array: x / 0 is infinite.
     """
 
-    def __init__(self, n: int, judge: Judge | None = None) -> None:
+    def __init__(self, n: int, judge: Judge | None = None, is_in_float64: bool = False) -> None:
         super().__init__()
-        self.judge = judge
+        self.judge, self.is_in_float64 = judge, is_in_float64
         self.cost = 0
         self.decisions: list[Decision] = []
         self.constraints: list[Constraint] = []
@@ -55,8 +59,9 @@ class Path(Watched):
     def decide(self, difference: Form | Rational, relation: str, element: int | None) -> bool:
         """Whether `difference` stands in `relation` to zero."""
         self.step()
-        if self.judge is None:
-            return bool(RELATIONS[relation](difference, 0))
+        if not isinstance(difference, Form):
+            return RELATIONS[relation](difference, 0)
+        assert self.judge is not None
         form = difference if relation[0] == ">" else -difference
         constraint = form.positive(strict=len(relation) == 1)
         outcome = self.judge(constraint, relation, element)
@@ -71,3 +76,18 @@ class Path(Watched):
         if self.steps == self._most_steps:
             self.refuse(f"this loop does not end: it passed the limit of {self.steps:,} decisions")
         self.steps += 1
+
+    def refuse(self, cause: str) -> NoReturn:
+        """Stop the run, and keep the lines that led here: compiled code may drop the traceback."""
+        lines = None
+        for frame, line in traceback.walk_stack(sys._getframe()):
+            if frame.f_code is Watchdog.call.__code__:
+                break
+            lines = TracebackType(lines, frame, frame.f_lasti, line)
+        else:
+            lines = None  # the run is over, so these lines are its caller's
+        if self.is_in_float64:
+            cause = cause.replace("computed from b", "computed from y")
+        refusal = Refusal(cause).with_traceback(lines)
+        self.refusal = self.refusal or refusal
+        raise refusal
