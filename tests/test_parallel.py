@@ -1,5 +1,6 @@
+import multiprocessing
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
 
@@ -35,3 +36,22 @@ def test_a_failure_cancels_the_tasks_that_have_not_started():
 def test_anything_but_an_executor_is_refused():
     with pytest.raises(cqk.InputError, match="Executor, not int"):
         list(run_tasks(abs, [1], 4))
+
+
+def test_lambdas_and_functions_from_a_notebook_run_on_a_spawned_pool():
+    cell = {"__name__": "__main__"}
+    exec("class Box: pass\ndef boxed(f): box = Box(); box.value = f(3); return box", cell)
+    lock = threading.Lock()
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        ((_, box),) = run_tasks(cell["boxed"], [lambda x: 2 * x], pool)
+        assert (type(box), box.value) == (cell["Box"], 6)
+        with pytest.raises(cqk.InputError, match=r"cannot be sent to another process: .*lock"):
+            list(run_tasks(lambda _: lock, [1], pool))
+        with pytest.raises(cqk.InputError, match="cannot be loaded"):
+            list(run_tasks(abs, [Unloadable()], pool))
+        assert list(run_tasks(abs, [-1], pool)) == [(-1, 1)]  # the pool is whole
+
+
+class Unloadable:
+    def __reduce__(self):
+        return int, ("no number",)

@@ -5,6 +5,7 @@ Commands import the library inside their bodies, so that `cqk --help` stays quic
 
 import os
 import sys
+import traceback
 from collections.abc import Sequence
 from importlib import import_module
 from pkgutil import iter_modules
@@ -13,7 +14,8 @@ from typing import Annotated, NoReturn
 import typer
 
 from cqk_analysis import __version__
-from cqk_analysis.cli import commands, interrupts
+from cqk_analysis.cli import commands, interrupts, streams
+from cqk_analysis.cli.output import warnings_as_notes
 from cqk_analysis.errors import CQKError, InputError
 
 _ORDER = ("demo", "trace", "verify", "sweep", "worst_case", "separate", "audit", "solve", "project")
@@ -22,15 +24,16 @@ COMMANDS = [
     getattr(import_module(f"{commands.__name__}.{name}"), name)
     for name in (*filter(_FOUND.__contains__, _ORDER), *sorted(_FOUND.difference(_ORDER)))
 ]
+_CRASHED, _READER_LEFT = 70, 141  # as sysexits.h has it, and as a shell reports SIGPIPE
 
 app = typer.Typer(
-    add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for command in COMMANDS:
-    app.command()(command)
+    # Given outright, the summary is wrapped to the terminal and not cut short.
+    app.command(short_help=(command.__doc__ or "").partition("\n")[0])(command)
 
 
 @app.callback(invoke_without_command=True)
@@ -49,23 +52,40 @@ def _root(
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run a command and exit. An error is one line on standard error."""
-    os.environ.setdefault("MPLBACKEND", "agg")  # figures go to files, never to a window
-    try:
-        with interrupts.noted():
-            status = app(arguments, prog_name="cqk", standalone_mode=False)
-    except CQKError as error:
-        _fail(str(error), 2 if isinstance(error, InputError) else 1)
-    except typer.TyperException as error:
-        _fail(error.format_message(), 2)
-    except MemoryError:
-        _fail("out of memory: try a smaller problem", 1)
-    except OSError as error:  # such as a full disk behind standard output
-        _fail(str(error), 1)
-    except (typer.Abort, KeyboardInterrupt):
-        _fail("interrupted", 130)
-    sys.exit(status or 0)
-
-
-def _fail(message: str, status: int) -> NoReturn:
-    print("cqk: error:", *message.splitlines(), file=sys.stderr)
+    # Figures go to files. Jupyter exports a backend of its own, which may not be installed here.
+    os.environ["MPLBACKEND"] = "agg"
+    with streams.guarded():
+        try:
+            try:
+                status = _status_of(arguments)
+            finally:
+                sys.stdout.flush()
+        except streams.OutputLost as lost:
+            status = _READER_LEFT if lost.reader_left else _failure(str(lost), 1)
     sys.exit(status)
+
+
+def _status_of(arguments: Sequence[str] | None) -> int:
+    try:
+        with interrupts.noted(), warnings_as_notes():
+            return app(arguments, prog_name="cqk", standalone_mode=False) or 0
+    except CQKError as error:
+        return _failure(str(error), 2 if isinstance(error, InputError) else 1)
+    except typer.TyperException as error:
+        return _failure(error.format_message(), 2)
+    except MemoryError:
+        return _failure("out of memory: try a smaller problem", 1)
+    except OSError as error:
+        return _failure(str(error), 1)
+    except typer.Abort as error:  # typer's name for an EOFError from anywhere
+        return _failure(f"a file or a stream ended too soon: {error.__cause__!r}", 2)
+    except KeyboardInterrupt:
+        return _failure("interrupted", 130)
+    except Exception:  # Python would exit 1, which a script takes for a violated check
+        traceback.print_exc()
+        return _CRASHED
+
+
+def _failure(message: str, status: int) -> int:
+    print("cqk: error:", *message.splitlines(), file=sys.stderr)
+    return status

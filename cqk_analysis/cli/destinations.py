@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from cqk_analysis.errors import InputError
+from cqk_analysis.runtime.atomic import require_writable
 
 
 def check_destinations(
@@ -14,7 +15,7 @@ def check_destinations(
     plot: Path | None = None,
     source: str | None = None,
 ) -> None:
-    """Refuse a suffix that does not fit, and a result that would replace the data or another."""
+    """Refuse a wrong suffix, an unwritable place, and overwriting the data or another result."""
     written: set[str] = set()
     for path in filter(None, (out, plot, *others)):
         with suppress(OSError):  # either may not exist
@@ -23,6 +24,7 @@ def check_destinations(
         if (place := os.path.realpath(path)) in written:
             raise InputError(f"cannot write {path} twice: give each result a file of its own")
         written.add(place)
+        require_writable(path)
     if out:
         from cqk_analysis.formats.saving import suffix_of
 

@@ -1,30 +1,41 @@
-"""Printing: tables for people, JSON for programs, progress on standard error."""
+"""Printing: tables for people, JSON for programs, and notes and progress on standard error."""
 
 import json
 import sys
 import time
+import warnings
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
+from typing import TextIO
 
 from cqk_analysis.cli.interrupts import raise_if_pressed
+from cqk_analysis.cli.streams import printable, unguarded
+from cqk_analysis.cli.tables import table_lines, terminal_width, wrapped
+from cqk_analysis.errors import CQKWarning
 from cqk_analysis.runtime.parallel import Progress
 
 _SECONDS_BETWEEN_LOG_LINES = 5
+_SECONDS_OF_PACE = 10
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], align: str) -> None:
-    """Print columns that are never cut or wrapped. `align` has a "<" or ">" for each."""
-    lines = [list(header), *([str(cell) for cell in row] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    lines.insert(1, ["-" * width for width in widths])
-    for line in lines:
-        cells = zip(line, align, widths, strict=True)
-        print("  ".join(f"{cell:{side}{width}}" for cell, side, width in cells).rstrip())
+def print_table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], align: str, keys: int = 1
+) -> None:
+    """Print columns that are never cut. `align` has a "<" for each of text, a ">" for numbers.
+
+    On a narrow terminal the text wraps. If that is not enough, the table comes in parts, each with
+    the first `keys` columns.
+    """
+    for line in table_lines(header, rows, align, keys):
+        print(line)
 
 
-def note(message: str) -> None:
-    """Tell the user something on standard error, in one line."""
-    print("cqk: note:", *message.splitlines(), file=sys.stderr, flush=True)
+def print_prose(text: str, indent: str = "") -> None:
+    """Print sentences, wrapped at words on a terminal. Continued lines start with `indent`."""
+    width = terminal_width()
+    for line in text.split("\n"):
+        print(*(wrapped(line, width, indent) if width else [line]), sep="\n")
 
 
 def print_json(document: object) -> None:
@@ -32,18 +43,86 @@ def print_json(document: object) -> None:
     print(json.dumps(document, allow_nan=False))
 
 
+def note(message: str) -> None:
+    """Tell the user something on standard error, in one line."""
+    print("cqk: note:", *printable(message, sys.stderr).splitlines(), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def warnings_as_notes() -> Iterator[None]:
+    """Print each of the library's warnings once, as a `note`, and any other as Python does."""
+    noted: set[str] = set()
+    show_other = warnings.showwarning
+
+    def show(
+        message: Warning | str,
+        category: type[Warning],
+        filename: str,
+        lineno: int,
+        file: TextIO | None = None,
+        line: str | None = None,
+    ) -> None:
+        if not issubclass(category, CQKWarning):
+            show_other(message, category, filename, lineno, file, line)
+        elif str(message) not in noted:
+            noted.add(str(message))
+            note(str(message))
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", CQKWarning)
+        warnings.showwarning = show
+        yield
+
+
+class Forecast:
+    """The time that work still needs, at the pace of its last few seconds."""
+
+    def __init__(self) -> None:
+        self._seen: deque[tuple[float, int]] = deque()
+
+    def time_left(self, now: float, done: int, total: int) -> str:
+        """Such as "about 3 min left", or nothing while the pace is not known.
+
+        >>> forecast = Forecast()
+        >>> [forecast.time_left(now, done, 1000) for now, done in [(0, 0), (2, 10), (4, 800)]]
+        ['', 'about 3 min left', 'about 1 s left']
+        """
+        seen = self._seen
+        if seen and done < seen[-1][1]:  # another stage has begun
+            seen.clear()
+        if not seen or now - seen[-1][0] >= 1:
+            seen.append((now, done))
+        while len(seen) > 2 and now - seen[1][0] >= _SECONDS_OF_PACE:
+            seen.popleft()
+        then, done_then = seen[0]
+        if now - then < 1 or not done_then < done < total:
+            return ""
+        return f"about {duration((total - done) * (now - then) / (done - done_then))} left"
+
+
+def duration(seconds: float) -> str:
+    """A rough time, such as "40 s", "3 min" or "5 h"."""
+    for unit, length in (("days", 86_400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            return f"{seconds / length:,.0f} {unit}"
+    return f"{max(seconds, 1):.0f} s"
+
+
 @contextmanager
 def progress(description: str) -> Iterator[Progress]:
-    """A live bar on a terminal; elsewhere a line every few seconds."""
+    """A live bar on a terminal, and elsewhere a line every few seconds, with the time left."""
+    forecast = Forecast()
     if not sys.stderr.isatty():
         last = time.monotonic()
 
         def log(done: int, total: int) -> None:
             nonlocal last
             raise_if_pressed()
-            if time.monotonic() - last >= _SECONDS_BETWEEN_LOG_LINES:
-                last = time.monotonic()
-                print(f"{description}: {done:,} of {total:,}", file=sys.stderr, flush=True)
+            left = forecast.time_left(now := time.monotonic(), done, total)
+            if now - last >= _SECONDS_BETWEEN_LOG_LINES:
+                last = now
+                line = f"{description}: {done:,} of {total:,}, {left}".removesuffix(", ")
+                print(line, file=sys.stderr, flush=True)
 
         yield log
         return
@@ -56,14 +135,23 @@ def progress(description: str) -> Iterator[Progress]:
         bars.BarColumn(),
         bars.TaskProgressColumn(),
         bars.TimeElapsedColumn(),
-        console=Console(stderr=True),
+        bars.TextColumn("{task.fields[left]}"),
+        console=Console(file=unguarded(sys.stderr)),
         transient=True,
         redirect_stdout=False,
     ) as bar:
-        task = bar.add_task(description, total=None)
+        task = bar.add_task(printable(description, sys.stderr), total=None, left="")
 
         def draw(done: int, total: int) -> None:
             raise_if_pressed()
-            bar.update(task, completed=done, total=total)
+            left = forecast.time_left(time.monotonic(), done, total)
+            bar.update(task, completed=done, total=total, left=left)
 
         yield draw
+
+
+@contextmanager
+def running(description: str) -> Iterator[Progress]:
+    """`progress` for work that may call a user's function, whose prints go to standard error."""
+    with progress(description) as report, redirect_stdout(sys.stderr):
+        yield report

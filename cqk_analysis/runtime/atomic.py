@@ -1,10 +1,11 @@
 """Writing a file whole or not at all."""
 
+import errno
 import os
-import secrets
 import shutil
+import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -16,14 +17,13 @@ PathLike = str | os.PathLike[str]
 @contextmanager
 def replacing(path: PathLike) -> Iterator[BinaryIO]:
     """Open a stream whose bytes replace `path` once the block has ended without an error."""
-    try:
-        if Path(path).is_char_device() or Path(path).is_fifo():
-            with Path(path).open("wb") as stream:  # such as /dev/stdout: not ours to replace
+    with _naming(path):
+        if (target := _replaceable(path)) is None:
+            with Path(path).open("wb") as stream:
                 yield stream
             return
-        target = Path(path).resolve()  # write through a link, and keep the link
         target.parent.mkdir(parents=True, exist_ok=True)
-        draft = target.parent / f".{secrets.token_hex(8)}.part"
+        draft = _draft_in(target.parent)
         try:
             with draft.open("xb") as stream:
                 yield stream
@@ -34,11 +34,45 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+def require_writable(path: PathLike) -> None:
+    """Refuse now what `replacing` would refuse after the work. Nothing is left behind."""
+    with _naming(path):
+        if target := _replaceable(path):
+            # Tried, because permissions do not tell of a read-only disk or a network share.
+            draft = _draft_in(next(filter(Path.exists, target.parents), target.parent))
+            draft.touch(exist_ok=False)
+            draft.unlink()
 
 
 def write_text(path: PathLike, text: str) -> None:
     """Replace `path` by `text` in UTF-8."""
     with replacing(path) as stream:
         stream.write(text.encode())
+
+
+def _replaceable(path: PathLike) -> Path | None:
+    """The file behind any links. None for such as /dev/stdout, which is not ours to replace."""
+    with suppress(FileNotFoundError):
+        mode = Path(path).stat().st_mode
+        if stat.S_ISCHR(mode) or stat.S_ISFIFO(mode):
+            return None
+        if stat.S_ISDIR(mode):
+            raise OSError(errno.EISDIR, "it is a folder")
+        # Renaming over a file asks only its folder, and nothing stops an administrator.
+        if not (mode & 0o222 and os.access(path, os.W_OK)):
+            raise OSError(errno.EACCES, "it is read-only")
+    return Path(path).resolve()
+
+
+def _draft_in(folder: Path) -> Path:
+    return folder / f".{os.urandom(8).hex()}.part"
+
+
+@contextmanager
+def _naming(path: PathLike) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from error

@@ -1,7 +1,10 @@
 """Spreading independent tasks over an executor, and reporting how far they are."""
 
+import pickle
 from collections.abc import Callable, Generator, Iterable
-from typing import TYPE_CHECKING, TypeVar
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING, Generic, TypeVar, cast
 
 from cqk_analysis.errors import InputError
 
@@ -21,7 +24,8 @@ def run_tasks(
     """Yield each task with `work(task)` as it finishes: in order, and here, without an executor.
 
     Tasks that have not started are cancelled when one raises, on an interruption, and when the
-    generator is closed. Other processes need `work`, the tasks and the results to pickle.
+    generator is closed. Other processes need `work`, the tasks and the results to pickle, which
+    lambdas and functions from a notebook do here.
 
     >>> dict(run_tasks(abs, [-2, 3]))
     {-2: 2, 3: 3}
@@ -34,12 +38,48 @@ def run_tasks(
 
     if not callable(getattr(executor, "submit", None)):
         raise InputError(f"expected a concurrent.futures.Executor, not {type(executor).__name__}")
-    pending: dict[Future[Result], Task] = {}
+    pending: dict[Future[_Parcel[Result]], Task] = {}
     try:
         for task in tasks:
-            pending[executor.submit(work, task)] = task
+            pending[executor.submit(_run, _Parcel(partial(work, task)))] = task
         for future in as_completed(pending):
-            yield pending.pop(future), future.result()
+            yield pending.pop(future), future.result().opened()
     finally:
         for future in pending:
             future.cancel()
+
+
+class _Parcel(Generic[Result]):
+    """A value that can go to another process, with the code of functions that it cannot import.
+
+    For a thread nothing is pickled. It is unpacked only by `opened`, because a pool that fails to
+    unpack a task breaks as a whole.
+    """
+
+    def __init__(self, content: Result | bytes, is_packed: bool = False) -> None:
+        self._content, self._is_packed = content, is_packed
+
+    def opened(self) -> Result:
+        try:
+            content = pickle.loads(cast(bytes, self._content)) if self._is_packed else self._content
+        except Exception as error:
+            raise InputError(f"work from another process cannot be loaded: {error}") from error
+        return cast(Result, content)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _Parcel, (self._content if self._is_packed else _packed(self._content), True)
+
+
+def _run(call: _Parcel[Callable[[], Result]]) -> _Parcel[Result]:
+    return _Parcel(call.opened()())
+
+
+def _packed(value: object) -> bytes:
+    import cloudpickle
+
+    try:
+        return bytes(cloudpickle.dumps(value))
+    except Exception as error:
+        with suppress(Exception):  # a script's function that uses a lock, say, can go by its name
+            return pickle.dumps(value)
+        raise InputError(f"the work cannot be sent to another process: {error}") from error

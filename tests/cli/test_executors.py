@@ -8,11 +8,12 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 
 import cqk_analysis as cqk
-from cqk_analysis.cli import executors
+from cqk_analysis.cli import executors, workers
 from cqk_analysis.cli.executors import open_executor
 
 SWEEP = ("sweep", "corollary1", "uniform", "-n", "4..9", "--arithmetic", "exact,mp", "--json")
@@ -123,3 +124,10 @@ def test_scheduler_mistakes_are_named(monkeypatch, jobs, address, cause):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(cqk.InputError, match=cause), open_executor(jobs, address):
         pass
+
+
+def test_windows_gets_as_many_workers_as_it_allows(monkeypatch, capsys):
+    monkeypatch.setattr(workers, "sys", SimpleNamespace(platform="win32"))
+    with open_executor(64, None) as executor:  # none starts before there is a task
+        assert executor._max_workers == 61
+    assert "Windows allows 61" in capsys.readouterr().err

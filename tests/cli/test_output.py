@@ -1,0 +1,70 @@
+import re
+import sys
+
+import pytest
+
+from cqk_analysis.cli import output
+
+HEADER = ("check", "elements examined", "tau", "reason")
+ROWS = [
+    ("gap", "123,456,789,012", "1/123456789012345678901", "the gap 0.123456789 is over the bound"),
+    ("reset", "7", "-2", "a long sentence that does not fit, " * 3 + "however wide the terminal"),
+]
+
+
+@pytest.fixture
+def terminal(monkeypatch, capsys):
+    def of_width(columns):
+        monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+        monkeypatch.setenv("COLUMNS", str(columns))
+
+    return of_width
+
+
+@pytest.mark.parametrize("columns", [10, 40, 60, 80, 120])
+def test_a_table_fits_a_terminal_and_loses_no_word_or_digit(terminal, capsys, columns):
+    terminal(columns)
+    output.print_table(HEADER, ROWS, "<>><")
+    printed = capsys.readouterr().out
+    assert max(map(len, printed.splitlines())) <= max(columns, 30)
+    words = {word for row in (HEADER, *ROWS) for cell in row for word in cell.split()}
+    assert {word for word in printed.split() if word.strip("-")} == words
+
+
+def test_piped_output_is_never_wrapped(monkeypatch, capsys):
+    monkeypatch.setenv("COLUMNS", "30")
+    output.print_table(HEADER, ROWS, "<>><")
+    output.print_prose(ROWS[1][-1])
+    assert capsys.readouterr().out.count("\n") == 5
+
+
+def test_prose_is_wrapped_on_a_terminal(terminal, capsys):
+    terminal(12)
+    output.print_prose("tau is 1/1234567890123 in float-64\n", "  ")
+    assert capsys.readouterr().out == "tau is\n  1/1234567890123\n  in\n  float-64\n\n"
+
+
+def test_wide_letters_and_control_codes_keep_the_columns_straight(capsys):
+    output.print_table(("name", "x"), [("東京都", 1), ("a\x1b\nb", 2)], "<>")
+    assert capsys.readouterr().out.splitlines()[2:] == ["東京都   1", r"a\x1b b  2"]
+
+
+def test_a_log_of_progress_has_the_time_left(monkeypatch, capsys):
+    clock = iter([0, 0, 2, 6, 7, 12])
+    monkeypatch.setattr(output, "time", type("Clock", (), {"monotonic": clock.__next__}))
+    with output.progress("tracing") as report:
+        for done in (0, 20, 60, 70, 6000):
+            report(done, 6000)
+    assert capsys.readouterr().err.splitlines() == [
+        "tracing: 60 of 6,000, about 10 min left",
+        "tracing: 6,000 of 6,000",
+    ]
+
+
+@pytest.mark.parametrize("columns", [56, 80, 120])
+def test_help_fits_the_terminal_and_cuts_no_summary(cli, terminal, columns):
+    terminal(columns)
+    for command in ((), ("trace",), ("sweep",)):
+        printed = cli(*command, "--help")[1]
+        assert max(map(len, printed.splitlines())) <= columns
+        assert not re.search(r"[a-z]\.\.\.$", printed, re.MULTILINE)
