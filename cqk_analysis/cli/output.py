@@ -10,7 +10,7 @@ from contextlib import contextmanager, redirect_stdout
 from typing import TextIO
 
 from cqk_analysis.cli.interrupts import raise_if_pressed
-from cqk_analysis.cli.streams import printable, unguarded
+from cqk_analysis.cli.streams import printable, unguarded, write_verbatim
 from cqk_analysis.cli.tables import table_lines, terminal_width, wrapped
 from cqk_analysis.errors import CQKWarning
 from cqk_analysis.runtime.parallel import Progress
@@ -36,6 +36,14 @@ def print_prose(text: str, indent: str = "") -> None:
     width = terminal_width()
     for line in text.split("\n"):
         print(*(wrapped(line, width, indent) if width else [line]), sep="\n")
+
+
+def print_data(lines: Iterable[str]) -> None:
+    """Print the text of a file. Unless a terminal shows it, it is unchanged and in UTF-8."""
+    if sys.stdout.isatty():
+        sys.stdout.writelines(lines)
+    else:
+        write_verbatim(lines)
 
 
 def print_json(document: object) -> None:

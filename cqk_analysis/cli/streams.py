@@ -36,6 +36,14 @@ def unguarded(stream: TextIO) -> TextIO:
     return stream.stream if isinstance(stream, _Guarded) else stream
 
 
+def write_verbatim(lines: Iterable[str]) -> None:
+    """Write to standard output in UTF-8, with nothing escaped."""
+    stream = unguarded(sys.stdout)
+    if isinstance(stream, io.TextIOWrapper):
+        stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="")
+    _Guarded(stream, is_vital=True, escapes=False).writelines(lines)
+
+
 @contextmanager
 def guarded() -> Iterator[None]:
     """Within this, all that is printed is `printable`, and failing to print raises `OutputLost`."""
@@ -45,15 +53,15 @@ def guarded() -> Iterator[None]:
 
 
 class _Guarded:
-    def __init__(self, stream: TextIO | None, is_vital: bool) -> None:
-        self.stream, self._is_vital = stream or _Closed(), is_vital
+    def __init__(self, stream: TextIO | None, is_vital: bool, escapes: bool = True) -> None:
+        self.stream, self._is_vital, self._escapes = stream or _Closed(), is_vital, escapes
 
     def __getattr__(self, name: str) -> object:
         return getattr(self.stream, name)
 
     def write(self, text: str) -> int:
         try:
-            self.stream.write(printable(text, self.stream))
+            self.stream.write(printable(text, self.stream) if self._escapes else text)
         except OSError as error:
             self._give_up(error)
         return len(text)

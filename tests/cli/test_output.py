@@ -1,9 +1,10 @@
+import io
 import re
 import sys
 
 import pytest
 
-from cqk_analysis.cli import output
+from cqk_analysis.cli import output, streams
 
 HEADER = ("check", "elements examined", "tau", "reason")
 ROWS = [
@@ -68,3 +69,12 @@ def test_help_fits_the_terminal_and_cuts_no_summary(cli, terminal, columns):
         printed = cli(*command, "--help")[1]
         assert max(map(len, printed.splitlines())) <= columns
         assert not re.search(r"[a-z]\.\.\.$", printed, re.MULTILINE)
+
+
+def test_piped_data_is_unchanged_whatever_the_console(monkeypatch):
+    pipe = io.TextIOWrapper(io.BytesIO(), "ascii")
+    monkeypatch.setattr(sys, "stdout", pipe)
+    with streams.guarded():
+        output.print_data(["name,b\n", "東京\x1b,1\n"])
+    pipe.flush()
+    assert pipe.buffer.getvalue() == "name,b\n東京\x1b,1\n".encode()
