@@ -13,6 +13,7 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from cqk_analysis import adversary as adversary
+    from cqk_analysis import algorithms as algorithms
     from cqk_analysis import formats as formats
     from cqk_analysis import instances as instances
     from cqk_analysis import notation as notation
@@ -20,11 +21,14 @@ if TYPE_CHECKING:
     from cqk_analysis import solver as solver
     from cqk_analysis import theory as theory
     from cqk_analysis import tracing as tracing
+    from cqk_analysis.algorithms import Algorithm as Algorithm
+    from cqk_analysis.algorithms import algorithm as algorithm
     from cqk_analysis.conversions import from_allocation as from_allocation
     from cqk_analysis.conversions import from_projection as from_projection
     from cqk_analysis.conversions import from_sensor as from_sensor
     from cqk_analysis.conversions import to_projection as to_projection
     from cqk_analysis.errors import CQKError as CQKError
+    from cqk_analysis.errors import CQKWarning as CQKWarning
     from cqk_analysis.errors import InputError as InputError
     from cqk_analysis.errors import SolveError as SolveError
     from cqk_analysis.formats import load as load
@@ -49,6 +53,7 @@ if TYPE_CHECKING:
 
 _SUBPACKAGES = (
     "adversary",
+    "algorithms",
     "formats",
     "instances",
     "notation",
@@ -58,7 +63,10 @@ _SUBPACKAGES = (
     "tracing",
 )
 _HOMES = {
+    "Algorithm": "algorithms",
+    "algorithm": "algorithms",
     "CQKError": "errors",
+    "CQKWarning": "errors",
     "InputError": "errors",
     "SolveError": "errors",
     "Problem": "problem",
@@ -90,11 +98,13 @@ __all__ = [*_HOMES, *_SUBPACKAGES]
 if not TYPE_CHECKING:  # hidden, or a type checker would accept any misspelt name
 
     def __getattr__(name: str) -> object:
-        if name in _SUBPACKAGES:
-            return import_module(f"{__name__}.{name}")
-        if name not in _HOMES:
+        if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        value = globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        from cqk_analysis.runtime.forking import forks_put_off
+
+        with forks_put_off():  # or a child could inherit an import's lock, and wait for ever
+            home = import_module(f"{__name__}.{_HOMES.get(name, name)}")
+        value = globals()[name] = getattr(home, name) if name in _HOMES else home
         return value
 
 

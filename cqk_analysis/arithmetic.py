@@ -3,11 +3,13 @@
 import functools
 import re
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, SupportsFloat, cast
 
 import numpy as np
+from gmpy2 import mpfr
 
 from cqk_analysis.core.rationals import Number, Rational, exact, is_finite, to_float
+from cqk_analysis.core.slots import Numbers
 from cqk_analysis.core.vectors import Vector, exact_list, float_vector
 from cqk_analysis.errors import InputError, require_integer
 from cqk_analysis.problem import Problem
@@ -48,25 +50,33 @@ class Arithmetic:
         """Whether the numbers are machine floats, on which kernels run compiled."""
         return self.kind in ("float64", "float32")
 
-    def number(self, value: Number) -> Number:
+    def number(self, value: SupportsFloat) -> Number:
         """`value` rounded once, to the nearest."""
         if self.bits is None:
             return exact(value)
+        rounded: Number
         if self.is_native:
             with np.errstate(over="ignore"):
-                return np.dtype(self.kind).type(to_float(value, self.bits))
-        context = _mpmath_context(self.bits)
-        if not is_finite(value):
-            return context.mpf(float(value))
-        rational = exact(value)
-        return context.fdiv(rational.numerator, rational.denominator)
+                rounded = np.dtype(self.kind).type(to_float(value, self.bits))
+        elif not is_finite(value):
+            rounded = _mpmath_context(self.bits).mpf(float(value))
+        elif isinstance(value, mpfr):  # its mantissa and exponent spare the way through a fraction
+            mantissa, exponent = value.as_mantissa_exp()
+            rounded = _mpmath_context(self.bits).mpf((mantissa, int(exponent)))
+        else:
+            numerator, denominator = exact(value).as_integer_ratio()
+            context = _mpmath_context(self.bits)
+            rounded = (
+                context.mpf(numerator) if denominator == 1 else context.fdiv(numerator, denominator)
+            )
+        return rounded
 
-    def vector(self, values: Vector) -> Any:
+    def vector(self, values: Vector) -> Numbers:
         """A stored vector in this arithmetic: an array of machine floats, or else a list."""
         if self.is_native:
             return float_vector(values, self.kind)
         rationals = exact_list(values)
-        return rationals if self.bits is None else list(map(self.number, rationals))
+        return cast(Numbers, rationals) if self.bits is None else list(map(self.number, rationals))
 
 
 _FIXED = {
@@ -101,4 +111,10 @@ def _mpmath_context(bits: int) -> Any:
 
     context = mpmath.MPContext()
     context.prec = bits
+    # Pickling looks a class up by its name, and would find that of `mpmath.mp`.
+    context.mpf.__reduce__ = lambda number: (_unpickled, (bits, number._mpf_))
     return context
+
+
+def _unpickled(bits: int, parts: tuple[int, int, int, int]) -> Number:
+    return cast(Number, _mpmath_context(bits).make_mpf(parts))

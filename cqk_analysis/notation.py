@@ -1,14 +1,15 @@
 """Numbers as text: short for people, lossless for programs."""
 
-import numpy as np
-from gmpy2 import mpfr
+from typing import SupportsFloat
 
-from cqk_analysis.core.rationals import Number, exact, is_finite, log10
+import numpy as np
+
+from cqk_analysis.core.rationals import exact, is_finite, log10, to_text
 
 __all__ = ["abbreviate", "log10", "lossless"]
 
 
-def abbreviate(value: Number, width: int = 16) -> str:
+def abbreviate(value: SupportsFloat, width: int = 16) -> str:
     """`value` in full if that fits in `width` characters, else rounded and marked with "~".
 
     >>> abbreviate(exact("7/2")), abbreviate(-(10**5000) // 3), abbreviate(0.25)
@@ -30,13 +31,13 @@ def abbreviate(value: Number, width: int = 16) -> str:
     is_short = rational.numerator.bit_length() + rational.denominator.bit_length() <= 4 * width
     if is_short and not is_binary and len(text := str(rational)) <= width:
         return text
-    text = format(mpfr(rational, 4 * digits + 64), f".{digits}g").removesuffix(".0")
+    text = to_text(rational, digits)
     if text.lstrip("-").isdigit() and len(text) <= 3 and (offset := rational - int(text)):
-        return f"~{text}{mpfr(offset, 64):+.{max(digits - 6, 1)}g}"
+        return f"~{text}{to_text(offset, max(digits - 6, 1), '+')}"
     return text if is_short and exact(text) == rational else f"~{text}"
 
 
-def lossless(value: Number) -> float | str:
+def lossless(value: SupportsFloat) -> float | str:
     """A JSON value that holds `value` whole: a finite float as it is, anything else as text.
 
     >>> lossless(exact("7/2")), lossless(0.1), lossless(float("nan"))

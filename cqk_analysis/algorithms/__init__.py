@@ -1,37 +1,35 @@
-"""The algorithms, each stated once for every arithmetic, and the table of their names."""
+"""The algorithms, ours and the user's: each is a value, stated once for every arithmetic."""
 
-from cqk_analysis.algorithms import dta, ndta
-from cqk_analysis.algorithms.interface import Algorithm, Counts, Data, Options, Outcome
-from cqk_analysis.algorithms.rivals import (
-    fpa2,
-    heap,
-    median,
-    newton,
-    secant,
-    sort,
-    variable_fixing,
-    wmva,
+from cqk_analysis.algorithms.data import Data
+from cqk_analysis.algorithms.decisions import Decision, Decisions
+from cqk_analysis.algorithms.definition import Algorithm
+from cqk_analysis.algorithms.listings import Listing
+from cqk_analysis.algorithms.options import Options
+from cqk_analysis.algorithms.outcome import Counts, Outcome
+from cqk_analysis.algorithms.registry import (
+    ALGORITHMS,
+    AlgorithmLike,
+    algorithm,
+    algorithm_named,
+    is_built_in,
 )
-from cqk_analysis.errors import require_choice
+from cqk_analysis.algorithms.user.log import Log
+from cqk_analysis.algorithms.user.source import SourceCode
 
-ALGORITHMS = {
-    "dta": Algorithm("DTA", dta.run, logs_events=True),
-    "ndta": Algorithm("NDTA", ndta.run, logs_events=True),
-    "wmva": Algorithm("WMVA", wmva.run),
-    "secant": Algorithm("Secant", secant.run),
-    "variable-fixing": Algorithm("Variable Fixing", variable_fixing.run),
-    "newton": Algorithm("Newton", newton.run),
-    "median": Algorithm("Median Search", median.run),
-    "heap": Algorithm("Heap", heap.run),
-    "sort": Algorithm("Sort", sort.run),
-    "fpa2": Algorithm("FPA2", fpa2.run),
-}
-
-
-def algorithm_named(name: str) -> Algorithm:
-    """Look `name` up, or say which names there are."""
-    require_choice("algorithm", name, ALGORITHMS)
-    return ALGORITHMS[name]
-
-
-__all__ = ["ALGORITHMS", "Algorithm", "Counts", "Data", "Options", "Outcome", "algorithm_named"]
+__all__ = [
+    "ALGORITHMS",
+    "Algorithm",
+    "AlgorithmLike",
+    "Counts",
+    "Data",
+    "Decision",
+    "Decisions",
+    "Listing",
+    "Log",
+    "Options",
+    "Outcome",
+    "SourceCode",
+    "algorithm",
+    "algorithm_named",
+    "is_built_in",
+]

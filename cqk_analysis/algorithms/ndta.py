@@ -1,33 +1,51 @@
-"""NDTA, the dynamic-threshold algorithm with no reset: Algorithm 2 of Liu, Xie and Yang.
+"""NDTA, the dynamic-threshold algorithm with no reset: Algorithm 2 of the paper.
 
 Every element above the threshold joins the active set S. It is correct (Theorem 6), and quadratic
 on instances where DTA is linear (Corollary 1).
 """
 
-from functools import partial
-from typing import Any
-
-from cqk_analysis.algorithms.interface import Data, Options, Outcome
-from cqk_analysis.algorithms.recorder import ADDED, Recorder, record
-from cqk_analysis.algorithms.removal import Scanned, first_threshold, overflowed, scan_then_remove
+from cqk_analysis.algorithms.breakdowns import broke_down, overflowed
+from cqk_analysis.algorithms.listings import End, Workspace
+from cqk_analysis.algorithms.recorder import ADDED, REMOVED, note, note_pass, note_start
+from cqk_analysis.algorithms.removal import after_removal, arrange
 from cqk_analysis.core.rationals import Number
+from cqk_analysis.core.slots import Numbers
 from cqk_analysis.runtime.compiling import kernel
 
 
 @kernel(inline=True, borrows=True)
-def scan(w: Any, b: Any, D: Number, S: Any, recorder: Recorder | None) -> Scanned:
-    """Steps 1 and 2."""
-    S[0], size, W, tau = 0, 1, w[0], first_threshold(w, b, D)
+def ndta(w: Numbers, b: Numbers, D: Number, workspace: Workspace) -> End:
+    """Its last step is DTA's, written out again as the paper does, to keep the listing whole."""
+    S, _, _, order, log = workspace
+
+    # Step 1
+    S[0], size, W = 0, 1, w[0]
+    tau = (w[0] * b[0] - D) / W
+    note_start(log, tau)
+
+    # Step 2
     for i in range(1, len(b)):
-        if overflowed(tau, W):
-            break
-        if b[i] > tau:
+        if b[i] > tau and not overflowed(tau, W):
             S[size], size, W = i, size + 1, W + w[i]
             tau += w[i] * (b[i] - tau) / W
-            record(recorder, ADDED, i, 0, size, tau)
-    return tau, W, size, size - 1, 0
+            note(log, ADDED, i, size, tau)
 
-
-def run(data: Data, options: Options) -> Outcome:
-    """Run NDTA literally."""
-    return scan_then_remove(data, options, partial(data.ready(scan), data.w, data.b, data.D))
+    # Step 3. A pass moves the elements that it keeps to the front of S.
+    arrange(S, size, order)
+    before = 0
+    while size != before and not overflowed(tau, W):
+        note_pass(log, size, tau)
+        before, kept, turn = size, 0, 0
+        while kept < size:
+            i = S[turn]
+            if b[i] <= tau:
+                size, W = size - 1, W - w[i]
+                if size and W:  # only rounding can make either 0
+                    tau += w[i] * (tau - b[i]) / W
+                note(log, REMOVED, i, size, tau)
+                turn = after_removal(S, turn, size, order)
+                if broke_down(tau, W, size):
+                    return End(tau, W, size, 0, kept, turn)
+            else:
+                S[kept], kept, turn = i, kept + 1, turn + 1
+    return End(tau, W, size, 0, size, size)

@@ -2,41 +2,30 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
-from cqk_analysis.algorithms.dta import scan as dta_scan
-from cqk_analysis.algorithms.interface import Data
-from cqk_analysis.algorithms.ndta import scan as ndta_scan
-from cqk_analysis.algorithms.removal import remove
+from cqk_analysis.algorithms.data import Data
+from cqk_analysis.algorithms.dta import dta
+from cqk_analysis.algorithms.listings import Listing, Workspace
+from cqk_analysis.algorithms.ndta import ndta
+from cqk_analysis.algorithms.options import Options
+from cqk_analysis.algorithms.recorder import PASSES
 from cqk_analysis.core.rationals import Number
+from cqk_analysis.core.slots import Numbers
 from cqk_analysis.runtime.compiling import compiled, kernel
 
 
 @kernel(borrows=True)  # counting references would cost several times a short run
 def _repeat(
-    w: Any,
-    b: Any,
-    D: Number,
-    resets: bool,
-    J: Any,
-    S: Any,
-    sizes: Any,
-    taus: Any,
-    x: Any,
-    runs: int,
+    w: Numbers, b: Numbers, D: Number, resets: bool, workspace: Workspace, x: Numbers, runs: int
 ) -> None:
     for _run in range(runs):
-        if resets:
-            tau, W, size, _, _ = dta_scan(w, b, D, False, J, S, None)
-        else:
-            tau, W, size, _, _ = ndta_scan(w, b, D, S, None)
-        tau = remove(w, b, tau, W, S, size, False, sizes, taus, None)[0]
+        workspace.log.tally[PASSES] = 0
+        tau = (dta(w, b, D, workspace) if resets else ndta(w, b, D, workspace)).tau
         for i in range(len(b)):
             x[i] = min(b[i], tau)
 
 
-def repeater(data: Data, algorithm: str, x: Any) -> Callable[[int], None]:
-    """A function that runs "dta" or "ndta" on floats a given number of times, writing x."""
-    n = len(data.b)
-    room = data.indices(n), data.indices(n), data.indices(n), data.numbers(n)
-    return partial(compiled(_repeat), data.w, data.b, data.D, algorithm == "dta", *room, x)
+def repeater(data: Data, listing: Listing, options: Options, x: Numbers) -> Callable[[int], None]:
+    """A function that runs a listing on floats a given number of times, writing x."""
+    workspace = listing.workspace(data, options)
+    return partial(compiled(_repeat), data.w, data.b, data.D, listing.resets, workspace, x)

@@ -4,8 +4,10 @@ import math
 import numbers
 import re
 from decimal import Decimal
-from typing import Any, Protocol, Self, TypeAlias
+from fractions import Fraction
+from typing import Protocol, Self, SupportsFloat, TypeAlias
 
+import gmpy2
 import numpy as np
 from gmpy2 import mpfr, mpq, mpz
 
@@ -37,6 +39,12 @@ class Number(Protocol):
     def __float__(self) -> float: ...
 
 
+class Binary(Protocol):
+    """An mpmath number: its sign, mantissa, exponent and length."""
+
+    _mpf_: tuple[int, int, int, int]
+
+
 MAX_DIGITS = 1_000_000
 MAX_EXPONENT = 100_000
 
@@ -62,9 +70,11 @@ def exact(value: object, place: str = "the value") -> Rational:
         return _parse(str(value), place)
     if isinstance(value, numbers.Rational) and not isinstance(value, np.timedelta64):
         return mpq(int(value.numerator), int(value.denominator))
+    if isinstance(value, mpfr):
+        return _from_mpfr(value, place)
     if hasattr(value, "_mpf_"):  # isinstance fails for the numbers of a private mpmath context
-        return _from_mpmath(value, place)
-    if isinstance(value, np.ndarray | np.bool_) and value.ndim == 0:
+        return _from_mpmath(value._mpf_, place)
+    if getattr(value, "shape", None) == () and hasattr(value, "item") and not _is_blank(value):
         return exact(value.item(), place)
     raise InputError(f"{place} must be a real number, not {type(value).__name__}")
 
@@ -74,23 +84,52 @@ def as_typed(value: object, place: str = "the value") -> Rational:
     return exact(str(value) if isinstance(value, float | np.floating) else value, place)
 
 
-def is_finite(value: Number) -> bool:
+def as_meant(number: float) -> Rational | None:
+    """What a finite float in someone's code stands for, or None if rounding has lost that.
+
+    It is the short decimal that it prints as, the short binary number that it is, or the simple
+    fraction that rounds to it.
+
+    >>> as_meant(0.1), as_meant(1 / 3), as_meant(2**0.5)
+    (mpq(1,10), mpq(1,3), None)
+    """
+    if float(f"{number:.12g}") == number:
+        return as_typed(number)
+    if number.is_integer() or (math.frexp(number)[0] * 2**24).is_integer():
+        return exact(number)
+    simple = Fraction(number).limit_denominator(1000)
+    # Among large floats, nearly every one is what some simple fraction rounds to.
+    return exact(simple) if float(simple) == number and abs(simple.numerator) < 10**9 else None
+
+
+def is_finite(value: object) -> bool:
     """False for NaN and the infinities; unlike `math.isfinite`, right past the float range."""
     if isinstance(value, float):
         return math.isfinite(value)
     if isinstance(value, np.floating):
         return bool(np.isfinite(value))
+    if isinstance(value, mpfr):
+        return gmpy2.is_finite(value)
+    if isinstance(value, Decimal):
+        return value.is_finite()
     return not hasattr(value, "_mpf_") or bool(value._mpf_[1]) or not value._mpf_[2]
 
 
-def to_float(value: Number, bits: int = 53) -> float:
+def to_float(value: SupportsFloat, bits: int = 53) -> float:
     """`value` rounded once to `bits` bits; an infinity if it lies past the float range."""
     if (bits == 53 and isinstance(value, float)) or not is_finite(value):
         return float(value)
-    return float(mpfr(exact(value), bits))
+    with gmpy2.context():
+        return float(mpfr(exact(value), bits))
 
 
-def log10(value: Number) -> float:
+def to_text(value: Rational, digits: int, flags: str = "") -> str:
+    """`value` to so many significant digits, as "%g" writes it, however large or small it is."""
+    with gmpy2.context():  # not the caller's, with its own rounding and its range of exponents
+        return format(mpfr(value, 4 * digits + 64), f"{flags}.{digits}g").removesuffix(".0")
+
+
+def log10(value: SupportsFloat) -> float:
     """log10 of |value|, however far outside the float range it lies; -inf for zero.
 
     >>> round(log10(exact("1e-5000")))
@@ -101,7 +140,8 @@ def log10(value: Number) -> float:
     rational = exact(value)
     if not rational:
         return -math.inf
-    mantissa, exponent = mpfr(abs(rational), 53).as_mantissa_exp()
+    with gmpy2.context():
+        mantissa, exponent = mpfr(abs(rational), 53).as_mantissa_exp()
     shift = mantissa.bit_length()
     return math.log10(int(mantissa) / 2**shift) + int(exponent + shift) * math.log10(2)
 
@@ -129,10 +169,22 @@ def _parse(text: str, place: str) -> Rational:
     raise InputError(f"{place} is {shown}, which is not a number")
 
 
-def _from_mpmath(value: Any, place: str) -> Rational:
+def _is_blank(value: object) -> bool:
+    """Whether it has the shape of an array's scalar, but its `item` is not its value."""
+    return isinstance(value, np.timedelta64 | np.datetime64) or np.ma.is_masked(value)
+
+
+def _from_mpfr(value: mpfr, place: str) -> Rational:
     if not is_finite(value):
         raise InputError(f"{place} is {value}: it must be finite")
-    negative, mantissa, exponent, _ = value._mpf_
+    mantissa, exponent = value.as_mantissa_exp()
+    return _from_mpmath((False, int(mantissa), int(exponent) if mantissa else 0, 0), place)
+
+
+def _from_mpmath(parts: tuple[int, int, int, int], place: str) -> Rational:
+    negative, mantissa, exponent, _ = parts
+    if exponent and not mantissa:
+        raise InputError(f"{place} is infinite or NaN: it must be finite")
     if abs(exponent) > 16 * MAX_DIGITS:
         raise InputError(f"{place} has more than {MAX_DIGITS:,} digits")
     signed = -mpz(mantissa) if negative else mpz(mantissa)

@@ -9,7 +9,7 @@ from cqk_analysis.problem import ExactData
 
 def threshold_by_sorting(w: Vector, b: Vector, D: Rational) -> Rational:
     """Bisect for the last bound that is not below the threshold. Machine arrays sum quickly."""
-    W, excess, undecided = 0, -D, np.argsort(b)[::-1]
+    W, excess, undecided = exact(0), -D, np.argsort(b)[::-1]
     while len(undecided):
         top, rest = np.split(undecided, [len(undecided) // 2 + 1])
         more_W = W + exact_dot(w[top], np.ones(len(top)))

@@ -43,9 +43,9 @@ class Watched:
         self.refusal: Refusal | None = None
         self.patience = PATIENCE + extra_patience
 
-    def refuse(self, cause: str) -> NoReturn:
+    def refuse(self, cause: str, kind: type[Refusal] = Refusal) -> NoReturn:
         """Stop the run. The first refusal is kept, because a bare `except:` can swallow it."""
-        refusal = Refusal(cause)
+        refusal = kind(cause)
         self.refusal = self.refusal or refusal
         raise refusal
 

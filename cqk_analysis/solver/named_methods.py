@@ -1,9 +1,10 @@
-"""Running one of the paper's methods in float64, and checking what it gives."""
+"""Running an algorithm, ours or the user's, in float64, and checking what it gives."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
-from cqk_analysis.algorithms import ALGORITHMS, Data, Options
+from cqk_analysis.algorithms import Algorithm, AlgorithmLike, Data, Outcome, algorithm
 from cqk_analysis.arithmetic import Arithmetic
 from cqk_analysis.errors import SolveError
 from cqk_analysis.problem import Problem
@@ -23,12 +24,18 @@ class Answer(NamedTuple):
     residual: float
 
 
-def run_named(problem: Problem, equation: Ramps, method: str, check: bool) -> Answer:
+def run_bare(method: Algorithm, data: Data) -> Outcome:
+    """Run `method` as quickly as it goes, with nothing recorded."""
+    return method.run(data, replace(method.options, bare=True) if method.source else method.options)
+
+
+def run_named(problem: Problem, equation: Ramps, named: AlgorithmLike, check: bool) -> Answer:
     """The method's own threshold. With `check`, a wrong one raises."""
+    method = algorithm(named)
     data = Data.of(problem, Arithmetic.named("float64"))
     if cause := data.lost_in_rounding(problem):
         raise method_failed(method, cause)
-    outcome = ALGORITHMS[method].run(data, Options())
+    outcome = run_bare(method, data)
     tau = float(outcome.tau)
     if not math.isfinite(tau):
         if check:
@@ -58,6 +65,6 @@ def run_named(problem: Problem, equation: Ramps, method: str, check: bool) -> An
     return answer
 
 
-def method_failed(method: str, cause: str) -> SolveError:
+def method_failed(method: Algorithm, cause: str) -> SolveError:
     """The error for a named method with no right answer."""
-    return SolveError(f'{ALGORITHMS[method].label} failed in float64 ({cause}): use method "auto"')
+    return SolveError(f'{method.title} failed in float64 ({cause}): use method "auto"')

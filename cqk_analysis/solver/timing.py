@@ -9,14 +9,16 @@ from time import perf_counter
 
 import numpy as np
 
-from cqk_analysis.algorithms import ALGORITHMS, Data, Options
+from cqk_analysis import algorithms
+from cqk_analysis.algorithms import Algorithm, AlgorithmLike, Data
 from cqk_analysis.algorithms.repeating import repeater
 from cqk_analysis.arithmetic import Arithmetic
 from cqk_analysis.core.vectors import Vector
-from cqk_analysis.errors import InputError, SolveError, require_choice, require_integer
+from cqk_analysis.errors import InputError, SolveError, require_integer
 from cqk_analysis.problem import Problem, require_problem
 from cqk_analysis.runtime.parallel import Progress
-from cqk_analysis.solver.options import METHODS
+from cqk_analysis.solver.named_methods import run_bare
+from cqk_analysis.solver.options import METHODS, chosen_method
 from cqk_analysis.solver.solve import solve
 
 MAX_ROUNDS = 100_000
@@ -51,7 +53,7 @@ class Timing:
 
 def time_methods(
     problem: Problem,
-    methods: Iterable[str] = METHODS,
+    methods: AlgorithmLike | Iterable[AlgorithmLike] = METHODS,
     rounds: int = 7,
     progress: Progress | None = None,
 ) -> list[Timing]:
@@ -59,58 +61,70 @@ def time_methods(
 
     An untimed solve compiles the method and checks its answer. Each round then times every method
     once, in a shuffled order, on one thread. Only "auto" pays for a check, which is part of it.
+    A user's function is called as it is, on lists of floats.
 
     >>> from cqk_analysis.instances import uniform
     >>> [(t.method, t.iterations, t.failure) for t in time_methods(uniform(300), ["dta", "wmva"])]
     [('dta', 3, None), ('wmva', 4, None)]
     """
-    names = chosen_methods(methods)
+    chosen = _by_name(methods)
+    names = list(chosen)
     rounds = require_integer("rounds", rounds, 1, MAX_ROUNDS)
     problem = _in_float64(problem)
     x = np.empty(problem.n)
     report, steps = progress or (lambda done, total: None), (rounds + 1) * len(names)
     failures, answers = {}, {}
     for name in names:
-        failures[name] = _failure(problem, name, x)
+        failures[name] = _failure(problem, chosen[name], x)
         report(len(failures), steps)
     seconds: dict[str, list[float]] = {name: [] for name in names}
     order = random.Random(0)
     turns = (name for _ in range(rounds) for name in order.sample(names, len(names)))
     for done, name in enumerate(turns, start=len(names) + 1):
-        took, answers[name] = _sample(partial(_answer, problem, name, x))
+        took, answers[name] = _sample(partial(_answer, problem, chosen[name], x))
         seconds[name].append(took)
         report(done, steps)
     return [Timing(name, seconds[name], *answers[name], failures[name]) for name in names]
 
 
-def time_compiled(problem: Problem, algorithm: str, runs: int = 1_000_000) -> float:
+def time_compiled(problem: Problem, algorithm: AlgorithmLike, runs: int = 1_000_000) -> float:
     """The seconds that `runs` runs of "dta" or "ndta" take in all, with no Python between them.
 
     This resolves problems of a few elements, on which a call costs far more than the algorithm.
     Each run writes x, and none allocates. Raises `SolveError` if the answer is wrong.
     """
-    require_choice("algorithm", algorithm, ("dta", "ndta"))
+    chosen = algorithms.algorithm(algorithm)
+    if chosen.listing is None:
+        raise InputError(f"{chosen.title} has no compiled loop: choose from dta, ndta")
     runs = require_integer("runs", runs, 1, 10**10)
     problem = _in_float64(problem)
     x = np.empty(problem.n)
-    repeat = repeater(Data.of(problem, Arithmetic.named("float64")), algorithm, x)
+    repeat = repeater(
+        Data.of(problem, Arithmetic.named("float64")), chosen.listing, chosen.options, x
+    )
     repeat(1)
     right = solve(problem).x
     if not np.allclose(x, right, rtol=1e-8, atol=1e-8 * float(problem.D / problem.w.max())):
-        raise SolveError(f"{algorithm} is wrong on this problem in float64: `trace` shows how")
+        raise SolveError(f"{chosen.spec} is wrong on this problem in float64: `trace` shows how")
     start = perf_counter()
     repeat(runs)
     return perf_counter() - start
 
 
-def chosen_methods(methods: Iterable[str]) -> list[str]:
-    """`methods` checked, each one once."""
-    names = [methods] if isinstance(methods, str) else list(methods)
-    for name in names:
-        require_choice("method", name, METHODS)
-    if not names:
+def chosen_methods(methods: AlgorithmLike | Iterable[AlgorithmLike]) -> list[str]:
+    """The names of `methods`, each one once."""
+    return list(_by_name(methods))
+
+
+def _by_name(methods: AlgorithmLike | Iterable[AlgorithmLike]) -> dict[str, Algorithm | None]:
+    listed = [methods] if isinstance(methods, str) or not isinstance(methods, Iterable) else methods
+    named: dict[str, Algorithm | None] = {}
+    for method in map(chosen_method, listed):
+        if named.setdefault(name := method.spec if method else "auto", method) != method:
+            raise InputError(f"two methods are called {name}: name one with algorithm(f, name)")
+    if not named:
         raise InputError("no method was named: choose from " + ", ".join(METHODS))
-    return list(dict.fromkeys(names))
+    return named
 
 
 def _in_float64(problem: Problem) -> Problem:
@@ -124,22 +138,31 @@ def _in_float64(problem: Problem) -> Problem:
     return rounded
 
 
-def _failure(problem: Problem, method: str, x: Vector) -> str | None:
+def _failure(problem: Problem, method: Algorithm | None, x: Vector) -> str | None:
     try:
-        solve(problem, method, out=x)
+        solve(problem, method or "auto", out=x)
     except SolveError as error:
+        if method and method.function and (cause := run_bare(method, _data(problem)).breakdown):
+            raise SolveError(f"{method.title} gives no answer to time: {cause}") from None
         return str(error)
     return None
 
 
-def _answer(problem: Problem, method: str, x: Vector) -> tuple[float, int]:
-    if method == "auto":
+def _answer(problem: Problem, method: Algorithm | None, x: Vector) -> tuple[float, int]:
+    if method is None:
         solution = solve(problem, out=x, threads=1)
         return solution.tau, solution.iterations
-    data = Data(problem.w, problem.b, problem.given, problem.right_side)
-    outcome = ALGORITHMS[method].run(data, Options())
-    np.minimum(data.b, outcome.tau, out=x)
-    return float(outcome.tau), outcome.counts.passes
+    data = _data(problem)
+    if method.function:  # it has been seen to end, so it is spared the watch for an endless loop
+        outcome = method.call(*data.as_lists(), float(data.D))
+    else:
+        outcome = run_bare(method, data)
+    np.minimum(problem.b, tau := float(outcome.tau), out=x)
+    return tau, outcome.counts.passes
+
+
+def _data(problem: Problem) -> Data:
+    return Data(problem.w, problem.b, problem.given, problem.right_side)
 
 
 def _sample(call: Callable[[], tuple[float, int]]) -> tuple[float, tuple[float, int]]:

@@ -1,14 +1,16 @@
 """Where two runs part, and how much precision keeps a run on the exact path."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 import numpy as np
 
+from cqk_analysis import algorithms
+from cqk_analysis.algorithms import AlgorithmLike, Decision, Decisions
+from cqk_analysis.algorithms.decisions import BLOCK, FIRST_BLOCKS
 from cqk_analysis.arithmetic import MAX_BITS, MIN_BITS, Arithmetic, ample_bits
-from cqk_analysis.core.vectors import object_vector
 from cqk_analysis.errors import InputError, SolveError
 from cqk_analysis.problem import Problem
 from cqk_analysis.tracing.events import Event
@@ -25,21 +27,26 @@ class Iteration:
     above: int
 
 
+Step = Event | Iteration | Decision
+
+
 @dataclass(frozen=True)
 class Divergence:
     """The first `step` at which two runs differ, and what each did there: None if it had ended."""
 
     step: int
-    event: Event | Iteration | None
-    other_event: Event | Iteration | None
+    event: Step | None
+    other_event: Step | None
 
     def __str__(self) -> str:
         return f"step {self.step}: {_describe(self.event)} against {_describe(self.other_event)}"
 
 
-def _describe(event: Event | Iteration | None) -> str:
+def _describe(event: Step | None) -> str:
     if event is None:
         return "the end of the run"
+    if isinstance(event, Decision):
+        return str(event)
     if isinstance(event, Iteration):
         return f"|S| = {event.size} with {event.above} above tau"
     where = f"pass {event.pass_number}" if event.pass_number else f"the {event.phase} phase"
@@ -49,7 +56,8 @@ def _describe(event: Event | Iteration | None) -> str:
 def first_divergence(run: Trace, other: Trace) -> Divergence | None:
     """The first decision on which two runs differ, or None. Values of tau are not compared.
 
-    The steps are events, or iterations if either run is a rival method's.
+    The steps are events if both runs log them. If not, they are comparisons where a user's
+    function is one of the two, and else iterations.
 
     >>> from cqk_analysis.instances import corollary1
     >>> print(first_divergence(trace(corollary1(6), "dta"), trace(corollary1(6), "ndta")))
@@ -59,8 +67,12 @@ def first_divergence(run: Trace, other: Trace) -> Divergence | None:
         raise InputError(
             f"the runs are of different problems, with n = {run.problem.n} and {other.problem.n}"
         )
-    by_events = run.logs_events and other.logs_events
-    parted = (_by_events if by_events else _by_iterations)(run, other)
+    if run.logs_events and other.logs_events:
+        parted = _by_events(run, other)
+    elif run.definition.source or other.definition.source:
+        parted = _by_comparisons(run, other)
+    else:
+        parted = _by_iterations(run, other)
     if parted.event is None is parted.other_event and bool(run.breakdown) == bool(other.breakdown):
         return None
     return parted
@@ -81,6 +93,42 @@ def _by_events(run: Trace, other: Trace) -> Divergence:
     return Divergence(step, event, other_event)
 
 
+def _by_comparisons(run: Trace, other: Trace) -> Divergence:
+    ours, theirs = decisions_of(run), decisions_of(other)
+    if parted := _parting(ours, theirs, 0, min(len(ours), len(theirs))):
+        return parted
+    checksums = enumerate(zip_longest(ours.checksums, theirs.checksums))
+    block = next((block for block, (one, two) in checksums if one != two), None)
+    if block is None:
+        return Divergence(run.comparisons, None, None)
+    window = range(block * BLOCK, (block + 1) * BLOCK)
+    one, two = (
+        kept[window.start : window.stop]
+        if len(kept) >= min(window.stop, each.comparisons)
+        else each.definition.follow(each.data, window)[1]
+        for each, kept in ((run, ours), (other, theirs))
+    )
+    if parted := _parting(one, two, window.start, BLOCK):
+        return parted
+    raise InputError(f"{run.label} or {other.label} ran in two ways: it must be deterministic")
+
+
+def decisions_of(run: Trace) -> Decisions:
+    """The first comparisons of any run. Where they were not kept, it is run again for them."""
+    if run.definition.source and not run.counts_only:
+        return run.decisions
+    return run.definition.follow(run.data, FIRST_BLOCKS)[1] if run.comparisons else Decisions()
+
+
+def _parting(
+    ours: Sequence[Decision], theirs: Sequence[Decision], first: int, length: int
+) -> Divergence | None:
+    for step, (one, two) in enumerate(islice(zip_longest(ours, theirs), length), start=first):
+        if one is None or two is None or one.finding != two.finding:
+            return Divergence(step, one, two)
+    return None
+
+
 def _by_iterations(run: Trace, other: Trace) -> Divergence:
     for step, (ours, theirs) in enumerate(zip_longest(_iterations(run), _iterations(other))):
         if ours != theirs:
@@ -91,16 +139,17 @@ def _by_iterations(run: Trace, other: Trace) -> Divergence:
 def _iterations(run: Trace) -> Iterator[Iteration]:
     arithmetic = Arithmetic.named(run.arithmetic)
     b, thresholds = arithmetic.vector(run.problem.b), run.thresholds
-    pack = np.array if arithmetic.is_native else object_vector
-    above = run.problem.n - np.searchsorted(np.sort(pack(b)), pack(thresholds), side="right")
+    dtype = arithmetic.kind if arithmetic.is_native else object
+    ordered = np.sort(np.array(b, dtype))
+    above = run.problem.n - np.searchsorted(ordered, np.array(thresholds, dtype), side="right")
     return map(Iteration, run.active_sizes, above.tolist())
 
 
 def bits_needed(
     problem: Problem,
-    algorithm: str = "dta",
-    reset_rule: str = "updated",
-    removal_order: str = "insertion",
+    algorithm: AlgorithmLike = "dta",
+    reset_rule: str | None = None,
+    removal_order: str | None = None,
 ) -> int:
     """The least mpmath precision from which on a run makes the exact run's decisions.
 
@@ -112,13 +161,17 @@ def bits_needed(
     >>> bits_needed(corollary1(19), "ndta")
     55
     """
-    truth = trace(problem, algorithm, "exact", reset_rule, removal_order)
+    chosen = algorithms.algorithm(algorithm, reset_rule=reset_rule, removal_order=removal_order)
+    truth = trace(problem, chosen)
+    if truth.breakdown:
+        raise SolveError(
+            f"{truth.label} breaks down, so there is no run to match: {truth.breakdown}"
+        )
     ample = min(ample_bits(problem), MAX_BITS - _CONFIRMATIONS)
 
     @functools.cache
     def fails(bits: int) -> bool:
-        rounded = trace(problem, algorithm, f"mp:{bits}", reset_rule, removal_order)
-        return first_divergence(truth, rounded) is not None
+        return first_divergence(truth, trace(problem, chosen, f"mp:{bits}")) is not None
 
     failing = MIN_BITS - 1
     while failing < ample and not fails(ample):

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, overload
+from typing import overload
 
 import numpy as np
 
 from cqk_analysis.algorithms.recorder import ADDED, RECALLED, REMOVED, RESET, Recorder
 from cqk_analysis.core.rationals import Number
+from cqk_analysis.core.slots import Indices, Numbers
 from cqk_analysis.core.vectors import Vector, object_vector
 from cqk_analysis.errors import InputError
 
@@ -52,8 +53,9 @@ class EventLog(Sequence[Event]):
     @classmethod
     def recorded(cls, recorder: Recorder) -> "EventLog":
         """The rows that a kernel wrote."""
-        length = recorder.length[0]
-        return cls._from_columns(*(column[:length] for column in recorder[1:]))
+        (length,), *whole, taus = recorder
+        actions, indices, pass_numbers, sizes = (column[:length] for column in whole)
+        return cls._from_columns(actions, indices, pass_numbers, sizes, taus[:length])
 
     @classmethod
     def of(cls, events: Iterable[Event]) -> "EventLog":
@@ -74,14 +76,19 @@ class EventLog(Sequence[Event]):
 
     @classmethod
     def _from_columns(
-        cls, actions: Any, indices: Any, pass_numbers: Any, sizes: Any, taus: Any
+        cls,
+        actions: Indices,
+        indices: Indices,
+        pass_numbers: Indices,
+        sizes: Indices,
+        taus: Numbers,
     ) -> "EventLog":
         return cls(
             np.array(actions, np.int8),
             np.array(indices, np.intp),
             np.array(pass_numbers, np.intp),
             np.array(sizes, np.intp),
-            taus.copy() if isinstance(taus, np.ndarray) else object_vector(taus),
+            taus.copy() if isinstance(taus, np.ndarray) else object_vector(list(taus)),
         )
 
     def __len__(self) -> int:
@@ -109,6 +116,6 @@ class EventLog(Sequence[Event]):
         return f"<EventLog of {len(self)} events>"
 
 
-def _event(action: Any, index: Any, pass_number: Any, size: Any, tau: Number) -> Event:
+def _event(action: int, index: int, pass_number: int, size: int, tau: Number) -> Event:
     kind, phase = _MEANINGS[action]
     return Event(kind, int(index), phase, int(pass_number), tau, int(size))

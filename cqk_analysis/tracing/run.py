@@ -2,20 +2,34 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from cqk_analysis.algorithms import ALGORITHMS, Counts, Data, Options, Outcome, algorithm_named
+from cqk_analysis import algorithms
+from cqk_analysis.algorithms import (
+    Algorithm,
+    AlgorithmLike,
+    Counts,
+    Data,
+    Decisions,
+    Options,
+    Outcome,
+)
 from cqk_analysis.arithmetic import Arithmetic
-from cqk_analysis.core.rationals import Number, exact
+from cqk_analysis.core.rationals import Number
 from cqk_analysis.core.vectors import Vector, object_vector
 from cqk_analysis.errors import InputError
 from cqk_analysis.notation import abbreviate
 from cqk_analysis.problem import Problem, require_problem
+from cqk_analysis.runtime.compiling import one_off
+from cqk_analysis.runtime.parallel import Progress
 from cqk_analysis.tracing.events import EventLog
+
+_MOST_INTERPRETED = 2000  # elements in one run
+_uncompiled_allowance = 100_000  # elements in all, which take less time than starting numba
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,6 +42,9 @@ class Trace:
 
     A rival method logs no events. Its `active_sizes` and `thresholds` have an entry for each
     iteration, `counts.passes` is their number, and `support` is where b > tau.
+
+    Of a user's function, `decisions` has the first comparisons. If it takes no log, those and
+    their number are all that is known, and its `counts` are 0. S begins as {`start`}.
     """
 
     problem: Problem
@@ -44,6 +61,37 @@ class Trace:
     support: Vector
     tau: Number
     breakdown: str | None
+    start: int = 0
+    decisions: Decisions = field(default_factory=Decisions)
+    counted_comparisons: int | None = None
+    made_by: Algorithm | None = None
+    """The algorithm, if its name and its options do not tell which it is."""
+
+    @cached_property
+    def definition(self) -> Algorithm:
+        """The algorithm that made the run, with its options."""
+        found = self.made_by or algorithms.algorithm_named(self.algorithm)
+        return replace(found, options=Options(self.reset_rule, self.removal_order))
+
+    @cached_property
+    def comparisons(self) -> int:
+        """How many the run made with a number computed from b: one unit for every algorithm."""
+        if self.counted_comparisons is not None:
+            return self.counted_comparisons
+        if (again := self.again(counts_only=True).counted_comparisons) is not None:
+            return again
+        return self.definition.follow(self.data, range(0))[0]
+
+    @property
+    def costs(self) -> dict[str, int]:
+        """Every count that the run has, by name."""
+        seen = {} if self.definition.is_plain else asdict(self.counts)
+        return {**seen, "comparisons": self.comparisons}
+
+    @property
+    def data(self) -> Data:
+        """The problem as the run saw it."""
+        return Data.of(self.problem, Arithmetic.named(self.arithmetic))
 
     @property
     def bits(self) -> int | None:
@@ -52,26 +100,35 @@ class Trace:
 
     @property
     def logs_events(self) -> bool:
-        """Whether the algorithm is one that adds, resets and removes, rather than a rival."""
-        return ALGORITHMS[self.algorithm].logs_events
+        """Whether the algorithm tells of its additions, resets and removals."""
+        return self.definition.logs_events
 
     @property
     def label(self) -> str:
         """Such as "NDTA in mp:256", with any option that is not the default."""
-        remark = Options(self.reset_rule, self.removal_order).remark if self.logs_events else ""
-        return f"{ALGORITHMS[self.algorithm].label} in {self.arithmetic}{remark}"
+        label, title = self.definition.label, self.definition.title
+        return f"{label} in {self.arithmetic}{title.removeprefix(label)}"
 
     @cached_property
     def x(self) -> Vector:
         """The listing's last step: tau on the final S, and b elsewhere."""
         arithmetic = Arithmetic.named(self.arithmetic)
         b = arithmetic.vector(self.problem.b)
-        x: Vector = (b if arithmetic.is_native else object_vector(b)).copy()
+        x: Vector = np.array(b) if arithmetic.is_native else object_vector(list(b)).copy()
         x[self.support] = self.tau
         return x
 
+    def again(self, *, counts_only: bool = False) -> "Trace":
+        """The same run, made anew."""
+        return trace(self.problem, self.definition, self.arithmetic, counts_only=counts_only)
+
     def require_events(self, purpose: str) -> None:
-        """Refuse a rival's run or a counts-only one, where `purpose` needs the events."""
+        """Refuse a run that has no events, where `purpose` needs them."""
+        if self.definition.is_plain:
+            raise InputError(
+                f"{purpose} needs events, and {self.algorithm} logs none: "
+                "give it a parameter log, as in f(w, b, D, log)"
+            )
         if not self.logs_events:
             raise InputError(
                 f"{purpose} needs events, and {self.algorithm} has only iterations: "
@@ -93,40 +150,33 @@ class Trace:
 
         return notebook_html(self)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        # The numbers of a private mpmath context do not survive pickling; rationals do.
-        source = self.with_numbers(exact) if self.arithmetic.startswith("mp") else self
-        return _unpickle, tuple(getattr(source, field.name) for field in fields(self))
-
     def __repr__(self) -> str:
         ending = (
             f"breakdown={self.breakdown!r}" if self.breakdown else f"tau={abbreviate(self.tau)}"
         )
-        return f"<Trace {self.label}: n={self.problem.n} examined={self.counts.examined} {ending}>"
-
-
-def _unpickle(*values: Any) -> Trace:
-    run = Trace(*values)
-    arithmetic = Arithmetic.named(run.arithmetic)
-    return run.with_numbers(arithmetic.number) if arithmetic.kind == "mp" else run
+        is_plain = self.definition.is_plain
+        cost = f"comparisons={self.comparisons}" if is_plain else f"examined={self.counts.examined}"
+        return f"<Trace {self.label}: n={self.problem.n} {cost} {ending}>"
 
 
 def trace(
     problem: Problem,
-    algorithm: str = "dta",
+    algorithm: AlgorithmLike = "dta",
     arithmetic: str = "exact",
-    reset_rule: str = "updated",
-    removal_order: str = "insertion",
+    reset_rule: str | None = None,
+    removal_order: str | None = None,
     *,
     counts_only: bool = False,
+    progress: Progress | None = None,
 ) -> Trace:
     """Run an algorithm literally and record what it does, right or wrong.
 
-    `arithmetic` is "exact", "mp" (precision chosen from the data), "mp:BITS", "float64" or
-    "float32"; the last two run compiled. `reset_rule` is "updated", as in the listing, or "prior",
-    as in the paper's prose. `removal_order` is "insertion", "reverse" or "swap". The log holds at
-    most 3n events, or none with `counts_only`. The rival methods, such as "newton", have
-    iterations instead of events, and take no notice of the rule or the order.
+    `algorithm` is a name, a function, or anything else that `cqk.algorithm` takes. `arithmetic`
+    is "exact", "mp" (precision chosen from the data), "mp:BITS", "float64" or "float32".
+    For DTA and NDTA, `reset_rule` is "updated", as in the listing, or "prior", as in the paper's
+    prose, and `removal_order` is "insertion", "reverse" or "swap". The first of each is the
+    default. `counts_only` keeps no events. `progress` is called now and then with the elements
+    visited and a forecast of all, if the algorithm logs events.
 
     >>> from cqk_analysis.instances import corollary1
     >>> trace(corollary1(12), "ndta")
@@ -135,8 +185,8 @@ def trace(
     [6, 5, 4, 3, 2, 1]
     """
     require_problem(problem)
-    run = algorithm_named(algorithm).run
-    options = Options(reset_rule, removal_order, record=not counts_only)
+    chosen = algorithms.algorithm(algorithm, reset_rule=reset_rule, removal_order=removal_order)
+    options = replace(chosen.options, record=not counts_only, progress=progress)
     numbers = Arithmetic.named(arithmetic, problem)
     if problem.is_tight:
         raise InputError(
@@ -146,17 +196,18 @@ def trace(
     data = Data.of(problem, numbers)
     if cause := data.lost_in_rounding(problem):
         unknown = numbers.number(math.nan)
-        outcome = Outcome(unknown, unknown, Counts(), [], [], [0], breakdown=cause)
+        outcome = Outcome(unknown, unknown, Counts(), [], [], [0], breakdown=cause, comparisons=0)
     else:
-        outcome = run(data, options)
+        with _quickest_start(data):
+            outcome = chosen.run(data, options)
     in_support = np.zeros(problem.n, bool)
-    in_support[outcome.support] = True
+    in_support[np.asarray(outcome.support, np.intp)] = True
     return Trace(
         problem=problem,
-        algorithm=algorithm,
+        algorithm=chosen.name,
         arithmetic=numbers.name,
-        reset_rule=reset_rule,
-        removal_order=removal_order,
+        reset_rule=options.reset_rule,
+        removal_order=options.removal_order,
         counts_only=counts_only,
         initial_tau=outcome.initial_tau,
         events=EventLog.recorded(outcome.recorder) if outcome.recorder else EventLog.of([]),
@@ -166,4 +217,17 @@ def trace(
         support=np.flatnonzero(in_support),
         tau=outcome.tau,
         breakdown=outcome.breakdown,
+        start=outcome.start,
+        decisions=outcome.decisions or Decisions(),
+        counted_comparisons=outcome.comparisons,
+        made_by=None if algorithms.is_built_in(chosen) else chosen,
     )
+
+
+def _quickest_start(data: Data) -> AbstractContextManager[None]:
+    """Small runs on floats stay in Python, with the same bits, until there have been many."""
+    global _uncompiled_allowance
+    if not data.is_native or len(data.b) > _MOST_INTERPRETED or _uncompiled_allowance <= 0:
+        return nullcontext()
+    _uncompiled_allowance -= len(data.b) + 100
+    return one_off()

@@ -30,7 +30,25 @@ def test_trace_version_1():
     assert run.problem.b.tolist() == [-153, 1, -1, -3, -9, -33]
     assert (run.label, run.counts.examined) == ("NDTA in mp:100", 6 * 5 // 2 + 1)
     assert run.events == cqk.trace(run.problem, "ndta", "mp:100").events
+    assert run.comparisons == 5 + 16  # the file has no such count, so it is made again
     assert cqk.verify(run).ok
+
+
+def test_trace_version_2():
+    run = cqk.load(FIXTURES / "cqk-trace-2.json")
+    built_in = cqk.trace(run.problem, "ndta")
+    assert (run.label, run.events, run.comparisons) == ("ndta_logged in exact", built_in.events, 10)
+    assert run.definition.source.lines[0] == "def ndta_logged(w, b, D, log):"
+    assert [each.outcome for each in run.decisions][:4] == [True] * 4
+    assert not run.definition.can_run
+    assert cqk.verify(run).ok
+
+
+def test_a_checkpoint_of_version_2_resumes(file):
+    saved = (FIXTURES / "cqk-sweep-checkpoint-2.jsonl").read_bytes()
+    rows = cqk.sweep("corollary1", 4, checkpoint=(path := file(saved))).rows
+    assert path.read_bytes() == saved
+    assert [row["comparisons"] for row in rows] == [6, 10]
 
 
 def test_solutions_are_still_written_as_version_1(cli, file):
@@ -42,11 +60,15 @@ def test_solutions_are_still_written_as_version_1(cli, file):
         assert written[key] == saved[key]
 
 
-def shape(value):
-    """The keys and types of a JSON value."""
-    if isinstance(value, dict):
-        return {key: shape(each) for key, each in value.items()}
-    return list(map(shape, value)) if isinstance(value, list) else type(value)
+def lost(saved, written):
+    """The keys of a saved JSON value that a later one lacks, or holds with another type."""
+    if type(saved) is not type(written):
+        return ["its type"]
+    if isinstance(saved, list):
+        return lost(saved[0], written[0]) if saved else []
+    if not isinstance(saved, dict):
+        return []
+    return [f"{key}: {why}" for key in saved for why in lost(saved[key], written.get(key, ...))]
 
 
 @pytest.mark.parametrize(
@@ -59,13 +81,14 @@ def shape(value):
 )
 def test_results_are_still_printed_as_version_1(cli, name, command):
     saved = json.loads((FIXTURES / f"{name}.json").read_text())
-    assert shape(json.loads(cli(*command.split())[1])) == shape(saved)
+    assert lost(saved, json.loads(cli(*command.split())[1])) == []
 
 
 def test_a_checkpoint_of_version_1_resumes_and_gives_a_table_of_version_1(file):
     saved = (FIXTURES / "cqk-sweep-checkpoint-1.jsonl").read_bytes()
     rows = cqk.sweep("corollary1", 4, checkpoint=(path := file(saved))).rows
     assert path.read_bytes() == saved  # nothing was run again
+    assert [row.pop("comparisons") for row in rows] == [None, None]
     assert cqk.formats.format_table(rows, "json") == (FIXTURES / "cqk-table-1.json").read_text()
 
 

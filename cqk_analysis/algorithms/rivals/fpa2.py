@@ -5,10 +5,10 @@ the tolerance, which is absolute. Nothing is fixed and nothing safeguards it. An
 recomputation, and its size is that of the set from which its tau came.
 """
 
-from typing import Any
-
-from cqk_analysis.algorithms.interface import Data, Options, Outcome
-from cqk_analysis.algorithms.removal import overflowed
+from cqk_analysis.algorithms.breakdowns import overflowed
+from cqk_analysis.algorithms.data import Data
+from cqk_analysis.algorithms.options import Options
+from cqk_analysis.algorithms.outcome import Outcome
 from cqk_analysis.algorithms.rivals.iteration import (
     EMPTIED,
     LIMIT,
@@ -20,28 +20,30 @@ from cqk_analysis.algorithms.rivals.iteration import (
     iterated_outcome,
 )
 from cqk_analysis.algorithms.rivals.sums import evaluate, threshold, weight_and_c
+from cqk_analysis.core.slots import Numbers
 from cqk_analysis.runtime.compiling import kernel
 
 
 @kernel()
-def _fpa2(w: Any, b: Any, goal: Goal) -> Iterated:
+def _fpa2(w: Numbers, b: Numbers, goal: Goal) -> Iterated:
     W, c = weight_and_c(w, b, goal)
     n, tau = len(b), c / W
-    size, examined = n, 0
+    size, examined, compared = n, 0, 0
     history = []
     while True:
         history.append((size, tau))
         if overflowed(tau, W):
-            return tau, history, examined, OVERFLOW
+            return Iterated(tau, history, examined, compared, OVERFLOW)
         size, W, total = evaluate(w, b, tau, w[0] - w[0], goal.by_c)
-        examined += n
+        examined, compared = examined + n, compared + n
         if size == 0:
-            return tau, history, examined, EMPTIED
+            return Iterated(tau, history, examined, compared, EMPTIED)
         previous, tau = tau, threshold(goal, W, total)
-        if -goal.tolerance <= tau - previous <= goal.tolerance:
-            return tau, history, examined, SOUND
+        compared += 1
+        if abs(tau - previous) <= goal.tolerance:
+            return Iterated(tau, history, examined, compared, SOUND)
         if len(history) == goal.limit:
-            return tau, history, examined, LIMIT
+            return Iterated(tau, history, examined, compared, LIMIT)
 
 
 def run(data: Data, options: Options) -> Outcome:

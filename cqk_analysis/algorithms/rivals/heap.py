@@ -3,18 +3,19 @@
 It costs n + k log n for k free elements. The paper counts no iterations; here one is one pop.
 """
 
-from typing import Any
-
-from cqk_analysis.algorithms.interface import Data, Options, Outcome
-from cqk_analysis.algorithms.removal import overflowed
-from cqk_analysis.algorithms.rivals.iteration import OVERFLOW, SOUND, outcome_of
+from cqk_analysis.algorithms.breakdowns import overflowed
+from cqk_analysis.algorithms.data import Data
+from cqk_analysis.algorithms.options import Options
+from cqk_analysis.algorithms.outcome import Outcome
+from cqk_analysis.algorithms.rivals.iteration import OVERFLOW, SOUND, Taken, outcome_of
 from cqk_analysis.algorithms.rivals.sums import unsigned
 from cqk_analysis.core.rationals import Number
+from cqk_analysis.core.slots import Numbers
 from cqk_analysis.runtime.compiling import kernel
 
 
 @kernel(inline=True)
-def _sink(w: Any, b: Any, hole: int, size: int, weight: Number, bound: Number) -> int:
+def _sink(w: Numbers, b: Numbers, hole: int, size: int, weight: Number, bound: Number) -> int:
     """Fill `hole` so that the first `size` elements are a heap below it. Returns examined."""
     examined, child = 0, 2 * hole + 1
     while child < size:
@@ -32,8 +33,8 @@ def _sink(w: Any, b: Any, hole: int, size: int, weight: Number, bound: Number) -
 
 
 @kernel()
-def _heap(w: Any, b: Any, D: Number) -> tuple[int, int, int]:
-    """Returns the pops, examined and a status. Each pop's tau is left in the slot that it frees."""
+def _heap(w: Numbers, b: Numbers, D: Number) -> Taken:
+    """Each pop's tau is left in the slot that it frees. An element examined is one compared."""
     n, examined = len(b), 0
     for parent in range(n // 2 - 1, -1, -1):
         examined += _sink(w, b, parent, n, w[parent], b[parent])
@@ -45,13 +46,14 @@ def _heap(w: Any, b: Any, D: Number) -> tuple[int, int, int]:
         examined += 1 + _sink(w, b, 0, size, w[size], b[size])
         tau = b[size] = excess / W
         if overflowed(tau, W):
-            return n - size, examined, OVERFLOW
+            return Taken(n - size, examined, examined - 1, OVERFLOW)
         if size == 0 or b[0] <= tau:
-            return n - size, examined, SOUND
+            return Taken(n - size, examined, examined - (size == 0), SOUND)
 
 
 def run(data: Data, options: Options) -> Outcome:
     """Run the heap method literally."""
     b = data.b.copy()
-    pops, examined, status = data.ready(_heap)(data.w.copy(), b, data.D)
-    return outcome_of(data, b[-pops], range(1, pops + 1), b[-pops:][::-1], examined, status)
+    taken = data.ready(_heap)(data.w.copy(), b, data.D)
+    pops = taken.steps
+    return outcome_of(data, b[-pops], range(1, pops + 1), b[-pops:][::-1], taken)

@@ -1,14 +1,13 @@
 """What the rival methods share: when they stop, and how their iterations become an outcome."""
 
-import functools
 import sys
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
-import numpy as np
-
-from cqk_analysis.algorithms.interface import Counts, Data, Outcome
+from cqk_analysis.algorithms.data import Data
+from cqk_analysis.algorithms.outcome import Above, Counts, Outcome
 from cqk_analysis.core.rationals import Number
+from cqk_analysis.core.slots import Numbers
 from cqk_analysis.runtime.compiling import kernel
 
 PAPER_LIMIT = 100
@@ -21,8 +20,24 @@ _BREAKDOWNS = {
     LIMIT: "no convergence in {passes:,} iterations",
 }
 
-Iterated = tuple[Number, list[tuple[int, Number]], int, int]
-"""What a kernel returns: tau, the size and tau of each iteration, elements examined, a status."""
+
+class Iterated(NamedTuple):
+    """What a kernel returns. `history` has the size and the tau of each iteration."""
+
+    tau: Number
+    history: list[tuple[int, Number]]
+    examined: int
+    comparisons: int
+    status: int
+
+
+class Taken(NamedTuple):
+    """What a kernel returns that takes the bounds in descending order, so many `steps` far."""
+
+    steps: int
+    examined: int
+    comparisons: int
+    status: int
 
 
 class Goal(NamedTuple):
@@ -46,61 +61,41 @@ def goal_of(data: Data) -> Goal:
     # 1e-12 at 53 bits. Fewer bits keep the same share of their digits, more the same spare ones.
     tolerance = data.constant(10 ** (-12 * min(bits, 53) / 53))
     if bits > 53:
-        tolerance /= data.constant(2) ** (bits - 53)
-    limit = PAPER_LIMIT + (0 if data.is_native else len(data.b) + 4 * bits)
+        tolerance /= 1 << (bits - 53)
+    limit = PAPER_LIMIT + (0 if data.arithmetic.is_native else len(data.b) + 4 * bits)
     return Goal(data.right_side, by_c, tolerance, limit)
 
 
 @kernel(inline=True)
 def converged(goal: Goal, phi: Number, tau: Number, W: Number) -> bool:
-    """Whether phi = g(tau) - c is small against the terms that make it, W being the free weight."""
+    """Whether phi = g(tau) - c is small against the terms that make it, W being the free weight.
+
+    It takes one comparison.
+    """
     if goal.tolerance == 0:
-        return bool(phi >= 0 and phi <= 0)
+        return phi == 0
     scale = abs(goal.right_side) + abs(tau) * W if goal.by_c else goal.right_side
-    return bool(abs(phi) <= goal.tolerance * scale)
+    return abs(phi) <= goal.tolerance * scale
 
 
 def iterated_outcome(data: Data, iterated: Iterated) -> Outcome:
     """The outcome of a kernel that lists its iterations."""
-    tau, history, examined, status = iterated
-    sizes, thresholds = [size for size, _ in history], [data.scalar(t) for _, t in history]
-    return outcome_of(data, tau, sizes, thresholds, examined, status)
+    sizes = [size for size, _ in iterated.history]
+    thresholds = [data.scalar(tau) for _, tau in iterated.history]
+    return outcome_of(data, iterated.tau, sizes, thresholds, iterated)
 
 
 def outcome_of(
     data: Data,
     tau: Number,
     sizes: Sequence[int],
-    thresholds: Sequence[Number],
-    examined: int,
-    status: int,
+    thresholds: Sequence[Number] | Numbers,
+    work: Iterated | Taken,
 ) -> Outcome:
     """The outcome of a method whose answer is x = min(b, tau)."""
-    tau, counts = data.scalar(tau), Counts(passes=len(sizes), examined=examined)
-    cause = None if status == SOUND else _BREAKDOWNS[status].format(passes=len(sizes))
-    return Outcome(tau, thresholds[0], counts, sizes, thresholds, _Above(data.b, tau), None, cause)
-
-
-class _Above(Sequence[int]):
-    """The indices at which b > tau, found on first use so that a solve does not pay for them."""
-
-    def __init__(self, b: Any, tau: Number) -> None:
-        self._b, self._tau = b, tau
-
-    @functools.cached_property
-    def _indices(self) -> Any:
-        if isinstance(self._b, np.ndarray):
-            return np.flatnonzero(~(self._b <= self._tau))  # so that a NaN shows in x
-        return np.flatnonzero([bound > self._tau for bound in self._b])
-
-    def __len__(self) -> int:
-        return len(self._indices)
-
-    def __getitem__(self, position: Any) -> Any:
-        return self._indices[position]
-
-    def __iter__(self) -> Iterator[int]:
-        return map(int, self._indices)
-
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
-        return np.array(self._indices, dtype, copy=copy)
+    tau, counts = data.scalar(tau), Counts(passes=len(sizes), examined=work.examined)
+    cause = None if work.status == SOUND else _BREAKDOWNS[work.status].format(passes=len(sizes))
+    support = Above(data.b, tau)
+    return Outcome(
+        tau, thresholds[0], counts, sizes, thresholds, support, None, cause, int(work.comparisons)
+    )

@@ -5,10 +5,10 @@ sums. An iteration is one median search, and its size is the number undecided. T
 from quickselect, so the linear time is an expected one.
 """
 
-from typing import Any
-
-from cqk_analysis.algorithms.interface import Data, Options, Outcome
-from cqk_analysis.algorithms.removal import overflowed
+from cqk_analysis.algorithms.breakdowns import overflowed
+from cqk_analysis.algorithms.data import Data
+from cqk_analysis.algorithms.options import Options
+from cqk_analysis.algorithms.outcome import Outcome
 from cqk_analysis.algorithms.rivals.iteration import (
     EMPTIED,
     OVERFLOW,
@@ -18,39 +18,46 @@ from cqk_analysis.algorithms.rivals.iteration import (
     goal_of,
     iterated_outcome,
 )
-from cqk_analysis.algorithms.rivals.partitioning import FIRST_SEED, partition
+from cqk_analysis.algorithms.rivals.partitioning import FIRST_SEED, PIVOT_COMPARISONS, partition
 from cqk_analysis.algorithms.rivals.sums import threshold, totals
+from cqk_analysis.core.slots import Numbers
 from cqk_analysis.runtime.compiling import kernel
 
 
 @kernel()
-def _select(w: Any, b: Any, start: int, stop: int, place: int, seed: int) -> tuple[int, int]:
-    """Bring the element of `place` there, larger ones before it. Returns examined and the seed."""
-    examined = 0
+def _select(
+    w: Numbers, b: Numbers, start: int, stop: int, place: int, seed: int
+) -> tuple[int, int, int]:
+    """Bring the element of `place` there, with larger ones before it.
+
+    Returns the elements examined, the partitions made and the next seed.
+    """
+    examined = partitions = 0
     while stop - start > 1:
         edge, ties, looked_at, seed = partition(w, b, start, stop, seed)
-        examined += looked_at
+        examined, partitions = examined + looked_at, partitions + 1
         if place >= edge:
             start = edge
         elif ties:
             break
         else:
             stop = edge
-    return examined, seed
+    return examined, partitions, seed
 
 
 @kernel()
-def _median(w: Any, b: Any, goal: Goal) -> Iterated:
+def _median(w: Numbers, b: Numbers, goal: Goal) -> Iterated:
     # Elements before `start` are free, with weight W, and those from `stop` on are fixed.
     # `settled` is sum(w * b) over the fixed ones by c, and over the free ones by D.
     start, stop, seed = 0, len(b), FIRST_SEED
     W = settled = w[0] - w[0]
-    examined = 0
+    examined = compared = 0
     history = []
     while start < stop:
         middle = (start + stop) // 2
-        looked_at, seed = _select(w, b, start, stop, middle, seed)
+        looked_at, partitions, seed = _select(w, b, start, stop, middle, seed)
         examined += looked_at + stop - start
+        compared += looked_at + PIVOT_COMPARISONS * partitions
         median = b[middle]
         history.append((stop - start, median))
         weight, total = totals(w, b, start, middle, not goal.by_c)
@@ -60,8 +67,8 @@ def _median(w: Any, b: Any, goal: Goal) -> Iterated:
         else:
             phi = goal.right_side - (settled + total - median * (W + weight))
         if overflowed(phi, weight):
-            return median, history, examined, OVERFLOW
-        is_free = phi >= 0
+            return Iterated(median, history, examined, compared, OVERFLOW)
+        is_free, compared = phi >= 0, compared + 1
         if is_free != goal.by_c:
             settled += total + w[middle] * median
         if is_free:
@@ -69,9 +76,9 @@ def _median(w: Any, b: Any, goal: Goal) -> Iterated:
         else:
             stop = middle
     if start == 0:
-        return b[0], history, examined, EMPTIED
+        return Iterated(b[0], history, examined, compared, EMPTIED)
     tau = threshold(goal, W, settled)
-    return tau, history, examined, OVERFLOW if overflowed(tau, W) else SOUND
+    return Iterated(tau, history, examined, compared, OVERFLOW if overflowed(tau, W) else SOUND)
 
 
 def run(data: Data, options: Options) -> Outcome:

@@ -5,10 +5,10 @@ evaluation of g. For (P) phi is concave, so exact iterates rise to the answer an
 variable fixing; the safeguards act only after rounding has carried one past it.
 """
 
-from typing import Any
-
-from cqk_analysis.algorithms.interface import Data, Options, Outcome
-from cqk_analysis.algorithms.removal import overflowed
+from cqk_analysis.algorithms.breakdowns import overflowed
+from cqk_analysis.algorithms.data import Data
+from cqk_analysis.algorithms.options import Options
+from cqk_analysis.algorithms.outcome import Outcome
 from cqk_analysis.algorithms.rivals.iteration import (
     LIMIT,
     OVERFLOW,
@@ -19,13 +19,21 @@ from cqk_analysis.algorithms.rivals.iteration import (
     goal_of,
     iterated_outcome,
 )
-from cqk_analysis.algorithms.rivals.sums import evaluate, packed, residual, weight_and_c
+from cqk_analysis.algorithms.rivals.sums import (
+    between,
+    evaluate,
+    is_worth_packing,
+    packed,
+    residual,
+    weight_and_c,
+)
 from cqk_analysis.core.rationals import Number
+from cqk_analysis.core.slots import Numbers
 from cqk_analysis.runtime.compiling import kernel
 
 
 @kernel()
-def _step_down(w: Any, b: Any, tau: Number, phi: Number) -> Number:
+def _step_down(w: Numbers, b: Numbers, tau: Number, phi: Number) -> Number:
     """The step to the left, taken from the last breakpoint if phi is flat at tau."""
     top = b[0]
     for i in range(1, len(b)):
@@ -38,41 +46,44 @@ def _step_down(w: Any, b: Any, tau: Number, phi: Number) -> Number:
 
 
 @kernel()
-def _newton(w: Any, b: Any, goal: Goal, room_w: Any, room_b: Any) -> Iterated:
+def _newton(w: Numbers, b: Numbers, goal: Goal, room_w: Numbers, room_b: Numbers) -> Iterated:
     W, c = weight_and_c(w, b, goal)
     tau, zero = c / W, w[0] - w[0]
-    size, fixed, examined = len(b), zero, 0
+    size, fixed, examined, compared = len(b), zero, 0, 0
     history = []
     lower, phi_lower, upper, phi_upper = tau, zero, tau, zero
     has_lower = has_upper = False
     while True:
         history.append((size, tau))
         if overflowed(tau, W):
-            return tau, history, examined, OVERFLOW
+            return Iterated(tau, history, examined, compared, OVERFLOW)
         above, W, total = evaluate(w, b, tau, tau, goal.by_c)
-        examined, held = examined + size, len(b)
+        examined, compared, held = examined + size, compared + len(b), len(b)
         phi = residual(goal, tau, W, fixed + total)
         if overflowed(phi, W):
-            return tau, history, examined, OVERFLOW
+            return Iterated(tau, history, examined, compared, OVERFLOW)
+        compared += 1
         if converged(goal, phi, tau, W):
-            return tau, history, examined, SOUND
+            return Iterated(tau, history, examined, compared, SOUND)
         if phi > 0:
             upper, phi_upper, has_upper = tau, phi, True
-            trial = _step_down(w, b, tau, phi)
+            trial, compared = _step_down(w, b, tau, phi), compared + 2 * held
         else:
             lower, phi_lower, has_lower = tau, phi, True
             trial = tau - phi / W if above else tau  # with none above, c rounds to sum(w * b)
             if above:
-                size = above
+                size, compared = above, compared + held * is_worth_packing(b, above)
                 w, b = packed(w, b, size, tau, room_w, room_b)
                 if goal.by_c and len(b) < held:
                     fixed += total
-        stuck = not (trial < tau or trial > tau)
-        if not stuck and has_lower and has_upper and not lower < trial < upper:
-            trial = lower + (upper - lower) * (phi_lower / (phi_lower - phi_upper))
-            stuck = not lower < trial < upper
+        stuck, compared = not (trial < tau) | (trial > tau), compared + 3  # the third was phi > 0
+        if not stuck and has_lower and has_upper:
+            compared += 2
+            if not between(lower, trial, upper):
+                trial = lower + (upper - lower) * (phi_lower / (phi_lower - phi_upper))
+                stuck, compared = not between(lower, trial, upper), compared + 2
         if stuck or len(history) == goal.limit:  # stuck: no number lies nearer the root
-            return tau, history, examined, SOUND if stuck else LIMIT
+            return Iterated(tau, history, examined, compared, SOUND if stuck else LIMIT)
         tau = trial
 
 

@@ -1,16 +1,17 @@
 """The partition step of quicksort and quickselect, in descending order of b."""
 
-from typing import Any
-
 from cqk_analysis.algorithms.rivals.sums import unsigned
 from cqk_analysis.core.rationals import Number
+from cqk_analysis.core.slots import Numbers
 from cqk_analysis.runtime.compiling import kernel
 
 FIRST_SEED = 1
+PIVOT_COMPARISONS = 4
+"""What a partition compares, beside each element that it examines."""
 
 
 @kernel(inline=True)
-def _to_front(w: Any, b: Any, start: int, stop: int, pivot: Number, with_ties: bool) -> int:
+def _to_front(w: Numbers, b: Numbers, start: int, stop: int, pivot: Number, with_ties: bool) -> int:
     """Lomuto's partition. It swaps every element, so that no branch depends on the data."""
     edge = start
     for i in range(unsigned(start), unsigned(stop)):
@@ -22,13 +23,15 @@ def _to_front(w: Any, b: Any, start: int, stop: int, pivot: Number, with_ties: b
 
 
 @kernel(inline=True)
-def _drawn(b: Any, start: int, stop: int, seed: int) -> tuple[Number, int]:
+def _drawn(b: Numbers, start: int, stop: int, seed: int) -> tuple[Number, int]:
     seed = seed * 48271 % 2147483647  # Park and Miller's generator: the same in every arithmetic
     return b[start + (seed * (stop - start) >> 31)], seed
 
 
 @kernel()
-def partition(w: Any, b: Any, start: int, stop: int, seed: int) -> tuple[int, bool, int, int]:
+def partition(
+    w: Numbers, b: Numbers, start: int, stop: int, seed: int
+) -> tuple[int, bool, int, int]:
     """Move the bounds above a pivot, the median of three random ones, to the front of a range.
 
     If there are none, those equal to it move instead, which keeps ties from costing quadratic time.

@@ -6,12 +6,13 @@ over all n elements, and its size is the number of bounds above its tau.
 """
 
 from fractions import Fraction
-from typing import Any
 
 from gmpy2 import lcm, mpq
 
-from cqk_analysis.algorithms.interface import Data, Options, Outcome
-from cqk_analysis.algorithms.removal import overflowed
+from cqk_analysis.algorithms.breakdowns import overflowed
+from cqk_analysis.algorithms.data import Data
+from cqk_analysis.algorithms.options import Options
+from cqk_analysis.algorithms.outcome import Outcome
 from cqk_analysis.algorithms.rivals.iteration import (
     LIMIT,
     OVERFLOW,
@@ -22,8 +23,9 @@ from cqk_analysis.algorithms.rivals.iteration import (
     goal_of,
     iterated_outcome,
 )
-from cqk_analysis.algorithms.rivals.sums import evaluate, residual, weight_and_c
+from cqk_analysis.algorithms.rivals.sums import between, evaluate, residual, weight_and_c
 from cqk_analysis.core.rationals import Number, exact
+from cqk_analysis.core.slots import Numbers
 from cqk_analysis.errors import InputError
 from cqk_analysis.runtime.compiling import kernel
 
@@ -33,7 +35,8 @@ def _shortened(value: Number, height: int) -> Number:
     """The nearest fraction with a denominator of at most `height`; `value` itself if that is 0."""
     if not height:
         return value
-    return exact(Fraction(int(value.numerator), int(value.denominator)).limit_denominator(height))
+    numerator, denominator = exact(value).as_integer_ratio()
+    return exact(Fraction(int(numerator), int(denominator)).limit_denominator(height))
 
 
 @kernel(inline=True)
@@ -44,13 +47,17 @@ def _extrapolated(step: Number, phi_before: Number, phi: Number, ten: Number) ->
 
 @kernel()
 def _inside(trial: Number, lower: Number, upper: Number, epsilon: Number, height: int) -> Number:
-    """`trial`, or if it rounds onto an end, a point just inside that end or else the middle."""
+    """`trial`, or if it rounds onto an end, a point just inside that end or else the middle.
+
+    It always takes four comparisons.
+    """
     trial = _shortened(trial, height)
-    if trial <= lower:
+    is_too_low, is_too_high = trial <= lower, trial >= upper
+    if is_too_low:
         trial = lower + epsilon * abs(lower)
-    elif trial >= upper:
+    elif is_too_high:
         trial = upper - epsilon * abs(upper)
-    if lower < trial < upper:
+    if between(lower, trial, upper):
         return trial
     width = upper - lower
     return _shortened(lower + width * (width / (width + width)), height)
@@ -58,46 +65,49 @@ def _inside(trial: Number, lower: Number, upper: Number, epsilon: Number, height
 
 @kernel()
 def _secant(
-    w: Any, b: Any, goal: Goal, two: Number, ten: Number, epsilon: Number, height: int
+    w: Numbers, b: Numbers, goal: Goal, two: Number, ten: Number, epsilon: Number, height: int
 ) -> Iterated:
     W, c = weight_and_c(w, b, goal)
     n, tau, step, zero = len(b), c / W, two, w[0] - w[0]
-    # An end of the bracket is known once its phi is not 0.
     lower, phi_lower, upper, phi_upper = tau, zero, tau, zero
-    history = []
+    has_lower = has_upper = False
+    history, compared = [], 0
     while True:
         above, slope, total = evaluate(w, b, tau, tau, goal.by_c)
         history.append((above, tau))
         phi, examined = residual(goal, tau, slope, total), n * len(history)
         if overflowed(tau, W) or overflowed(phi, W):
-            return tau, history, examined, OVERFLOW
-        if converged(goal, phi, tau, slope) or (phi < 0 and not above):  # c rounds to sum(w * b)
-            return tau, history, examined, SOUND
+            return Iterated(tau, history, examined, compared + n, OVERFLOW)
+        is_low, compared = phi < 0, compared + n + 2
+        if converged(goal, phi, tau, slope) or (is_low and not above):  # c rounds to sum(w * b)
+            return Iterated(tau, history, examined, compared, SOUND)
         if len(history) == goal.limit:
-            return tau, history, examined, LIMIT
+            return Iterated(tau, history, examined, compared, LIMIT)
 
-        bracketed = phi_lower != 0 and phi_upper != 0
-        if phi < 0:
+        has_near, has_far = (has_lower, has_upper) if is_low else (has_upper, has_lower)
+        if is_low:
             replaced, phi_replaced, far, phi_far = lower, phi_lower, upper, phi_upper
-            lower, phi_lower = tau, phi
+            lower, phi_lower, has_lower = tau, phi, True
         else:
             replaced, phi_replaced, far, phi_far = upper, phi_upper, lower, phi_lower
-            upper, phi_upper = tau, phi
-        if phi_far == 0:
-            if phi_replaced != 0:
+            upper, phi_upper, has_upper = tau, phi, True
+        compared += has_near  # for an extrapolation, or for choosing whether to make one
+        if not has_far:
+            if has_near:
                 step = _shortened(step + _extrapolated(step, phi_replaced, phi, ten), height)
-            tau = _shortened(tau + step if phi < 0 else tau - step, height)
+            tau = _shortened(tau + step if is_low else tau - step, height)
             continue
         moved, gap = tau - replaced, far - tau
-        if bracketed and abs(moved) < abs(gap):
+        if has_near and abs(moved) < abs(gap):
             reach = _extrapolated(moved, phi_replaced, phi, ten)
             most = gap - gap / (two + two)
-            trial = tau + (reach if abs(reach) < abs(most) else most)
+            trial, compared = tau + (reach if abs(reach) < abs(most) else most), compared + 2
         else:
             trial = tau + gap * (phi / (phi - phi_far))
-        tau = _inside(trial, lower, upper, epsilon, height)
-        if not lower < tau < upper:  # no number lies nearer the root than these two
-            return lower if -phi_lower < phi_upper else upper, history, examined, SOUND
+        tau, compared = _inside(trial, lower, upper, epsilon, height), compared + 4 + 2
+        if not between(lower, tau, upper):  # no number lies nearer the root than these two
+            nearer = lower if -phi_lower < phi_upper else upper
+            return Iterated(nearer, history, examined, compared + 1, SOUND)
 
 
 def _height(data: Data) -> int:
@@ -108,13 +118,13 @@ def _height(data: Data) -> int:
     if not all(isinstance(bound, mpq) for bound in data.b):
         raise InputError("secant cannot run on symbolic bounds: its steps are not linear in b")
     products = (weight * bound for weight, bound in zip(data.w, data.b, strict=True))
-    common = lcm(*{value.denominator for value in (*data.w, *products, data.right_side)})
-    return int(common * sum(data.w)) << 128
+    common = lcm(*{exact(value).denominator for value in (*data.w, *products, data.right_side)})
+    return int(sum(map(exact, data.w), mpq(0)) * common) << 128
 
 
 def run(data: Data, options: Options) -> Outcome:
     """Run the secant method literally."""
     two, ten, bits = data.constant(2), data.constant(10), data.bits
-    epsilon, height = (0, _height(data)) if bits is None else (two ** (1 - bits), 0)
+    epsilon, height = (0, _height(data)) if bits is None else (two / (1 << bits), 0)
     iterated = data.ready(_secant)(data.w, data.b, goal_of(data), two, ten, epsilon, height)
     return iterated_outcome(data, iterated)

@@ -4,65 +4,68 @@ The sort is the paper's: quicksort with random pivots. The paper counts no itera
 the taking of one bound, so there are as many as there are free elements in the answer.
 """
 
-from typing import Any
-
-from cqk_analysis.algorithms.interface import Data, Options, Outcome
-from cqk_analysis.algorithms.removal import overflowed
-from cqk_analysis.algorithms.rivals.iteration import OVERFLOW, SOUND, outcome_of
-from cqk_analysis.algorithms.rivals.partitioning import FIRST_SEED, partition
+from cqk_analysis.algorithms.breakdowns import overflowed
+from cqk_analysis.algorithms.data import Data
+from cqk_analysis.algorithms.options import Options
+from cqk_analysis.algorithms.outcome import Outcome
+from cqk_analysis.algorithms.rivals.iteration import OVERFLOW, SOUND, Taken, outcome_of
+from cqk_analysis.algorithms.rivals.partitioning import FIRST_SEED, PIVOT_COMPARISONS, partition
 from cqk_analysis.algorithms.rivals.sums import unsigned
 from cqk_analysis.core.rationals import Number
+from cqk_analysis.core.slots import Numbers
 from cqk_analysis.runtime.compiling import kernel
 
 _SHORT = 16
 
 
 @kernel(inline=True)
-def _insertion_sort(w: Any, b: Any, start: int, stop: int) -> int:
-    examined = 0
+def _insertion_sort(w: Numbers, b: Numbers, start: int, stop: int) -> tuple[int, int]:
+    examined = compared = 0
     for i in range(start + 1, stop):
         weight, bound, slot = w[unsigned(i)], b[unsigned(i)], i
         while slot > start and b[unsigned(slot - 1)] < bound:
             w[unsigned(slot)], b[unsigned(slot)] = w[unsigned(slot - 1)], b[unsigned(slot - 1)]
             slot -= 1
         w[unsigned(slot)], b[unsigned(slot)] = weight, bound
-        examined += i - slot + 1
-    return examined
+        examined, compared = examined + i - slot + 1, compared + i - slot + (slot > start)
+    return examined, compared
 
 
 @kernel()
-def _quicksort(w: Any, b: Any) -> int:
-    """Sort in descending order of b, and return the elements examined."""
-    pending, examined, seed = [(0, len(b))], 0, FIRST_SEED
+def _quicksort(w: Numbers, b: Numbers) -> tuple[int, int]:
+    """Sort in descending order of b, and return the elements examined and the comparisons."""
+    pending, examined, compared, seed = [(0, len(b))], 0, 0, FIRST_SEED
     while pending:
         start, stop = pending.pop()
         while stop - start > _SHORT:
             edge, ties, looked_at, seed = partition(w, b, start, stop, seed)
-            examined += looked_at
+            examined, compared = examined + looked_at, compared + looked_at + PIVOT_COMPARISONS
             if not ties:
                 pending.append((start, edge))
             start = edge
-        examined += _insertion_sort(w, b, start, stop)
-    return examined
+        looked_at, asked = _insertion_sort(w, b, start, stop)
+        examined, compared = examined + looked_at, compared + asked
+    return examined, compared
 
 
 @kernel()
-def _sort(w: Any, b: Any, D: Number) -> tuple[int, int, int]:
-    """Returns the bounds taken, examined and a status. Each one's tau is left in its place in b."""
-    examined, W, excess = _quicksort(w, b), w[0] - w[0], -D
+def _sort(w: Numbers, b: Numbers, D: Number) -> Taken:
+    """The tau of each bound that is taken is left in its place in b."""
+    examined, compared = _quicksort(w, b)
+    W, excess = w[0] - w[0], -D
     for i in range(len(b)):
         W += w[i]
         excess += w[i] * b[i]
         tau = b[i] = excess / W
         if overflowed(tau, W):
-            return i + 1, examined + i + 1, OVERFLOW
+            return Taken(i + 1, examined + i + 1, compared + i, OVERFLOW)
         if i + 1 < len(b) and b[i + 1] <= tau:
-            return i + 1, examined + i + 2, SOUND
-    return len(b), examined + len(b), SOUND
+            return Taken(i + 1, examined + i + 2, compared + i + 1, SOUND)
+    return Taken(len(b), examined + len(b), compared + len(b) - 1, SOUND)
 
 
 def run(data: Data, options: Options) -> Outcome:
     """Run the sorting method literally."""
     b = data.b.copy()
-    taken, examined, status = data.ready(_sort)(data.w.copy(), b, data.D)
-    return outcome_of(data, b[taken - 1], range(1, taken + 1), b[:taken], examined, status)
+    taken = data.ready(_sort)(data.w.copy(), b, data.D)
+    return outcome_of(data, b[taken.steps - 1], range(1, taken.steps + 1), b[: taken.steps], taken)

@@ -3,12 +3,13 @@
 A sum starts from w[0] - w[0], the zero of the data's own type: a literal would widen float32.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from cqk_analysis.algorithms.rivals.iteration import Goal
 from cqk_analysis.core.rationals import Number
+from cqk_analysis.core.slots import Numbers
 from cqk_analysis.runtime.compiling import kernel
 
 
@@ -19,7 +20,7 @@ def unsigned(index: int) -> int:
 
 
 @kernel(reassociate=True)
-def totals(w: Any, b: Any, start: int, stop: int, with_b: bool) -> tuple[Number, Number]:
+def totals(w: Numbers, b: Numbers, start: int, stop: int, with_b: bool) -> tuple[Number, Number]:
     """sum(w) and sum(w * b) over a range. Without `with_b` the second is 0, and b is not read."""
     W = total = w[0] - w[0]
     for i in range(unsigned(start), unsigned(stop)):
@@ -30,14 +31,16 @@ def totals(w: Any, b: Any, start: int, stop: int, with_b: bool) -> tuple[Number,
 
 
 @kernel()
-def weight_and_c(w: Any, b: Any, goal: Goal) -> tuple[Number, Number]:
+def weight_and_c(w: Numbers, b: Numbers, goal: Goal) -> tuple[Number, Number]:
     """sum(w) and c, whose quotient is the threshold that ignores the bounds."""
     W, total = totals(w, b, 0, len(b), not goal.by_c)
     return W, goal.right_side if goal.by_c else total - goal.right_side
 
 
 @kernel(reassociate=True)
-def evaluate(w: Any, b: Any, tau: Number, origin: Number, by_c: bool) -> tuple[int, Number, Number]:
+def evaluate(
+    w: Numbers, b: Numbers, tau: Number, origin: Number, by_c: bool
+) -> tuple[int, Number, Number]:
     """The number and the weight of the bounds that lie above tau, and one more sum.
 
     With `by_c` that is sum(w * b) over the other bounds, and else sum(w * (b - origin)) over these.
@@ -65,16 +68,25 @@ def threshold(goal: Goal, W: Number, total: Number) -> Number:
     return (goal.right_side - total if goal.by_c else total - goal.right_side) / W
 
 
+class Violations(NamedTuple):
+    """The number and weight above tau; and sum(w), sum(w * b) and sum(w * (tau - b)) below it."""
+
+    above: int
+    free_weight: Number
+    fixed_weight: Number
+    fixed_total: Number
+    violation: Number
+
+
 @kernel(reassociate=True)
-def violations(
-    w: Any, b: Any, size: int, floor: Number, tau: Number
-) -> tuple[int, Number, Number, Number, Number]:
-    """The number and weight above tau; then sum(w), sum(w * b) and sum(w * (tau - b)) below it.
+def violations(w: Numbers, b: Numbers, size: int, floor: Number, tau: Number) -> Violations:
+    """Split the elements at tau, with two comparisons for each.
 
     Only the `size` free elements count. Any others that b still holds are at or below `floor`.
     """
     above, all_free = 0, size == len(b)
-    W = fixed_weight = fixed_total = violation = zero = w[0] - w[0]
+    W = fixed_weight = fixed_total = zero = w[0] - w[0]
+    violation = b[0] - b[0]
     for i in range(len(b)):
         weight, bound = w[i], b[i]
         is_above = bound > tau
@@ -84,16 +96,27 @@ def violations(
         fixed_weight += weight if is_broken else zero
         fixed_total += weight * bound if is_broken else zero
         violation += weight * (tau - bound) if is_broken else zero
-    return above, W, fixed_weight, fixed_total, violation
+    return Violations(above, W, fixed_weight, fixed_total, violation)
+
+
+@kernel(inline=True)
+def is_worth_packing(b: Numbers, above: int) -> bool:
+    """Moving does not vectorise, so until half are fixed it is quicker for a pass to mask them."""
+    return 2 * above <= len(b)
+
+
+@kernel(inline=True)
+def between(lower: Number, value: Number, upper: Number) -> bool:
+    """Whether `value` lies strictly between the two. It always takes two comparisons."""
+    return (lower < value) & (value < upper)
 
 
 @kernel()
-def packed(w: Any, b: Any, above: int, tau: Number, room_w: Any, room_b: Any) -> tuple[Any, Any]:
-    """The `above` elements over tau moved into the room, if they are at most half; else w and b.
-
-    Moving does not vectorise, so until then it is quicker for a pass to mask the fixed elements.
-    """
-    if 2 * above > len(b):
+def packed(
+    w: Numbers, b: Numbers, above: int, tau: Number, room_w: Numbers, room_b: Numbers
+) -> tuple[Numbers, Numbers]:
+    """The `above` elements over tau moved into the room, if that is worth it; else w and b."""
+    if not is_worth_packing(b, above):
         return w, b
     kept = 0
     for i in range(len(b)):

@@ -5,10 +5,10 @@ bounds alone, so it is always that side. The iterates are WMVA's, but the free w
 subtraction, which cancels once most of it is fixed. An iteration is one evaluation of g.
 """
 
-from typing import Any
-
-from cqk_analysis.algorithms.interface import Data, Options, Outcome
-from cqk_analysis.algorithms.removal import overflowed
+from cqk_analysis.algorithms.breakdowns import overflowed
+from cqk_analysis.algorithms.data import Data
+from cqk_analysis.algorithms.options import Options
+from cqk_analysis.algorithms.outcome import Outcome
 from cqk_analysis.algorithms.rivals.iteration import (
     EMPTIED,
     LIMIT,
@@ -21,31 +21,35 @@ from cqk_analysis.algorithms.rivals.iteration import (
     goal_of,
     iterated_outcome,
 )
-from cqk_analysis.algorithms.rivals.sums import packed, violations, weight_and_c
+from cqk_analysis.algorithms.rivals.sums import is_worth_packing, packed, violations, weight_and_c
+from cqk_analysis.core.slots import Numbers
 from cqk_analysis.runtime.compiling import kernel
 
 
 @kernel()
-def _variable_fixing(w: Any, b: Any, goal: Goal, room_w: Any, room_b: Any) -> Iterated:
+def _variable_fixing(
+    w: Numbers, b: Numbers, goal: Goal, room_w: Numbers, room_b: Numbers
+) -> Iterated:
     W, left = weight_and_c(w, b, goal)
-    size, floor, examined = len(b), b[0], 0
+    size, floor, examined, compared = len(b), b[0], 0, 0
     history = []
     while True:
         tau = left / W
         history.append((size, tau))
         if overflowed(tau, W):
-            return tau, history, examined, OVERFLOW
+            return Iterated(tau, history, examined, compared, OVERFLOW)
         above, _, fixed_weight, fixed_total, violation = violations(w, b, size, floor, tau)
-        examined += size
+        examined, compared = examined + size, compared + 2 * len(b) + 1
         W -= fixed_weight
         left -= fixed_total
         if converged(goal, -violation, tau, W):
-            return tau, history, examined, SOUND
+            return Iterated(tau, history, examined, compared, SOUND)
         if len(history) == goal.limit:
-            return tau, history, examined, LIMIT
+            return Iterated(tau, history, examined, compared, LIMIT)
         if above == 0 or W <= 0:
-            return tau, history, examined, EMPTIED if above == 0 else WEIGHTLESS
+            return Iterated(tau, history, examined, compared, EMPTIED if above == 0 else WEIGHTLESS)
         size, floor = above, tau
+        compared += len(b) * is_worth_packing(b, size)
         w, b = packed(w, b, size, tau, room_w, room_b)
 
 

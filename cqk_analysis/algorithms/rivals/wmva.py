@@ -4,10 +4,10 @@ Spread what is left of c evenly over the free elements, fix those whose bound th
 repeat. An iteration is one evaluation of g. Quadratic at worst.
 """
 
-from typing import Any
-
-from cqk_analysis.algorithms.interface import Data, Options, Outcome
-from cqk_analysis.algorithms.removal import overflowed
+from cqk_analysis.algorithms.breakdowns import overflowed
+from cqk_analysis.algorithms.data import Data
+from cqk_analysis.algorithms.options import Options
+from cqk_analysis.algorithms.outcome import Outcome
 from cqk_analysis.algorithms.rivals.iteration import (
     EMPTIED,
     LIMIT,
@@ -19,28 +19,30 @@ from cqk_analysis.algorithms.rivals.iteration import (
     goal_of,
     iterated_outcome,
 )
-from cqk_analysis.algorithms.rivals.sums import packed, violations, weight_and_c
+from cqk_analysis.algorithms.rivals.sums import is_worth_packing, packed, violations, weight_and_c
+from cqk_analysis.core.slots import Numbers
 from cqk_analysis.runtime.compiling import kernel
 
 
 @kernel()
-def _wmva(w: Any, b: Any, goal: Goal, room_w: Any, room_b: Any) -> Iterated:
+def _wmva(w: Numbers, b: Numbers, goal: Goal, room_w: Numbers, room_b: Numbers) -> Iterated:
     W, c = weight_and_c(w, b, goal)
-    size, fixed, examined = len(b), w[0] - w[0], 0
+    size, fixed, examined, compared = len(b), w[0] - w[0], 0, 0
     floor = b[0]
     history = []
     while True:
         tau = (c - fixed) / W
         history.append((size, tau))
         if overflowed(tau, W):
-            return tau, history, examined, OVERFLOW
+            return Iterated(tau, history, examined, compared, OVERFLOW)
         above, W, _, newly_fixed, violation = violations(w, b, size, floor, tau)
-        examined += size
+        examined, compared = examined + size, compared + 2 * len(b) + 1
         if converged(goal, -violation, tau, W):
-            return tau, history, examined, SOUND
+            return Iterated(tau, history, examined, compared, SOUND)
         if above == 0 or len(history) == goal.limit:
-            return tau, history, examined, EMPTIED if above == 0 else LIMIT
+            return Iterated(tau, history, examined, compared, EMPTIED if above == 0 else LIMIT)
         size, floor, fixed = above, tau, fixed + newly_fixed
+        compared += len(b) * is_worth_packing(b, size)
         w, b = packed(w, b, size, tau, room_w, room_b)
 
 

@@ -12,9 +12,10 @@ from cqk_analysis.notation import lossless
 PROBLEM, TRACE, SOLUTION = "cqk-problem", "cqk-trace", "cqk-solution"
 REPORT, DERIVATIONS, TABLE, SWEEP = "cqk-report", "cqk-derivations", "cqk-table", "cqk-sweep"
 BENCH, AUDIT, SEPARATION = "cqk-bench", "cqk-audit", "cqk-separation"
+PROJECTION = "cqk-projection"
 VERSIONS = {
     PROBLEM: 1,
-    TRACE: 1,
+    TRACE: 2,
     SOLUTION: 1,
     REPORT: 1,
     DERIVATIONS: 1,
@@ -23,6 +24,7 @@ VERSIONS = {
     BENCH: 1,
     AUDIT: 1,
     SEPARATION: 1,
+    PROJECTION: 1,
 }
 
 

@@ -3,9 +3,9 @@
 import re
 
 import numpy as np
-from gmpy2 import mpfr, mpq
+from gmpy2 import mpq
 
-from cqk_analysis.core.rationals import Number, Rational, exact, is_finite
+from cqk_analysis.core.rationals import Number, Rational, exact, is_finite, to_text
 
 _DIGITS = 7
 _LONGEST_FRACTION = 999
@@ -42,7 +42,7 @@ def _is_rounding_of(value: Number, text: str) -> bool:
 
 def _rounded(value: Rational, digits: int) -> tuple[str, Rational]:
     """`value` to so many digits, and what that leaves out."""
-    text = format(mpfr(value, 128), f".{digits}g").removesuffix(".0")
+    text = to_text(value, digits)
     mantissa, _, exponent = text.partition("e")
     return text, value - exact(mantissa) * mpq(10) ** int(exponent or 0)
 

@@ -1,22 +1,25 @@
 """One run of a sweep: what it is asked to do, and the row that it gives."""
 
+import hashlib
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from types import NoneType
 from typing import Any
 
+from cqk_analysis.algorithms import Algorithm
 from cqk_analysis.core.rationals import to_float
 from cqk_analysis.errors import InputError
-from cqk_analysis.instances import Family, family_named, from_spec
+from cqk_analysis.instances import Family, family_named, from_spec, shuffled
 from cqk_analysis.problem import Problem
 from cqk_analysis.tracing.run import trace
 
 Row = dict[str, Any]
+"""The cells of one run, by the names in `COLUMNS`. It is what pandas and JSON take."""
 Source = str | Callable[..., Problem]
 """A family: a name, with any keyword arguments as in "sensor:kind=B", or a function of n."""
 
-COUNTS = ("additions", "resets", "removals", "passes", "examined")
+COUNTS = ("additions", "resets", "removals", "passes", "examined", "comparisons")
 _ASKED: dict[str, tuple[type, ...]] = {
     "family": (str,),
     "n": (int,),
@@ -29,39 +32,51 @@ _ASKED: dict[str, tuple[type, ...]] = {
 COLUMNS: dict[str, tuple[type, ...]] = {
     **_ASKED,
     "bits": (int, NoneType),
-    **dict.fromkeys(COUNTS, (int,)),
+    **dict.fromkeys(COUNTS, (int, NoneType)),
     "tau": (float, NoneType),
     "breakdown": (str, NoneType),
 }
-"""The columns of a row, with the types that each may hold."""
+"""The columns of a row, with the types that each may hold. A count that it lacks is None."""
 
 
-def key_of(row: Mapping[str, Any]) -> tuple[Any, ...]:
+def key_of(row: Mapping[str, Any]) -> tuple[object, ...]:
     """What tells the run behind `row` from all others."""
     return tuple(row[name] for name in _ASKED)
 
 
 @dataclass(frozen=True)
 class Case:
-    """The first cells of a row, and the family to build from. It pickles if the family does."""
+    """The first cells of a row, and the family and the algorithm that they name."""
 
     source: Source
+    algorithm: Algorithm
+    title: str
+    is_shuffled: bool
     asked: Row
+
+    @property
+    def fingerprint(self) -> str | None:
+        """What tells a user's function from an earlier one of the same name."""
+        source = self.algorithm.source
+        return source and hashlib.sha256("\n".join(source.lines).encode()).hexdigest()[:16]
 
 
 def measure(case: Case) -> Row:
     """Build the instance where it is run, so that only a few numbers pass between processes."""
-    family, n, seed, *options = key_of(case.asked)
-    problem = build(case.source, n, seed)
+    n, seed = case.asked["n"], case.asked["seed"]
+    problem = build(case.source, n, seed if family_of(case.source).is_random else None)
+    if case.is_shuffled:
+        problem = shuffled(problem, seed)
     try:
-        run = trace(problem, *options, counts_only=True)
+        run = trace(problem, case.algorithm, case.asked["arithmetic"], counts_only=True)
     except InputError as error:
-        raise InputError(f"{family} at n = {n:,}: {error}") from error
+        raise InputError(f"{case.asked['family']} at n = {n:,}: {error}") from error
     tau = to_float(run.tau)
     return {
         **case.asked,
         "bits": run.bits,
-        **{name: int(count) for name, count in asdict(run.counts).items()},
+        **dict.fromkeys(COUNTS),
+        **run.costs,
         "tau": tau if math.isfinite(tau) and not run.breakdown else None,
         "breakdown": run.breakdown,
     }

@@ -1,6 +1,7 @@
 """The finished rows of a sweep on disk: JSON Lines under a line with the format and its version.
 
 A row is appended as it finishes. A crash can tear only the last line, which reading drops.
+Version 2 adds the column `comparisons`, and the fingerprint of a user's function.
 """
 
 import json
@@ -11,12 +12,12 @@ from cqk_analysis.errors import InputError
 from cqk_analysis.runtime.atomic import PathLike, write_text
 from cqk_analysis.tracing.sweeps.cases import COLUMNS, Row
 
-_FORMAT, _VERSION = "cqk-sweep-checkpoint", 1
+_FORMAT, _VERSION = "cqk-sweep-checkpoint", 2
 _LONGEST_HEADER = 1000
 
 
-def open_checkpoint(path: PathLike) -> list[Row]:
-    """The rows in `path`, which is left ready for more. A file of another kind is left alone."""
+def open_checkpoint(path: PathLike) -> list[tuple[Row, str | None]]:
+    """The rows in `path` with their fingerprints. A file of another kind is left alone."""
     file = Path(path)
     try:
         if file.exists() and not file.is_file():
@@ -36,11 +37,11 @@ def open_checkpoint(path: PathLike) -> list[Row]:
     return rows
 
 
-def append_row(path: PathLike, row: Row) -> None:
+def append_row(path: PathLike, row: Row, fingerprint: str | None) -> None:
     """Add one finished row."""
     try:
         with Path(path).open("ab") as stream:
-            stream.write(json.dumps(row).encode() + b"\n")
+            stream.write(json.dumps({**row, "fingerprint": fingerprint}).encode() + b"\n")
     except OSError as error:
         raise InputError(f"cannot write the checkpoint {path}: {error.strerror}") from error
 
@@ -49,20 +50,20 @@ def _require_header(path: PathLike, line: bytes) -> None:
     header = _parsed(line)
     if header.get("format") != _FORMAT or not line.endswith(b"\n"):
         raise InputError(f"{path} is not the checkpoint of a sweep: name another file")
-    if header.get("version") != _VERSION:
+    if header.get("version") not in range(1, _VERSION + 1):
         raise InputError(
             f"{path} is a checkpoint of version {header.get('version')!r}, and this release reads "
-            f"version {_VERSION}: upgrade cqk-analysis, or name another file"
+            f"up to version {_VERSION}: upgrade cqk-analysis, or name another file"
         )
 
 
-def _row(path: PathLike, number: int, line: bytes) -> Row:
-    row = _parsed(line)
+def _row(path: PathLike, number: int, line: bytes) -> tuple[Row, str | None]:
+    row = {"comparisons": None, **_parsed(line)}
     for name, types in COLUMNS.items():
         value = row.get(name, ...)
         if type(value) not in types or (isinstance(value, float) and not math.isfinite(value)):
             raise InputError(f"{path}, line {number} has no valid {name}: delete that line")
-    return {name: row[name] for name in COLUMNS}
+    return {name: row[name] for name in COLUMNS}, row.get("fingerprint")
 
 
 def _parsed(line: bytes) -> Row:

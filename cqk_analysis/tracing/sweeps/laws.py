@@ -2,6 +2,7 @@
 
 import functools
 import math
+import re
 import statistics
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -38,6 +39,10 @@ class Polynomial:
     def __call__(self, n: int) -> Fraction:
         return _evaluate(self.coefficients, n)
 
+    def _repr_latex_(self) -> str:
+        formula = re.sub(r"(\S+)/(\d+)", r"\\frac{\1}{\2}", str(self))
+        return rf"$\displaystyle {formula} \quad \text{{({self.evidence})}}$"
+
     def __str__(self) -> str:
         text = ""
         for power, coefficient in reversed(list(enumerate(self.coefficients))):
@@ -67,6 +72,10 @@ class PowerLaw:
 
     def __call__(self, n: int) -> float:
         return math.exp(self.intercept + self.exponent * math.log(n))
+
+    def _repr_latex_(self) -> str:
+        evidence = self.evidence.replace("%", r"}\%\text{")
+        return rf"$\propto n^{{{self.exponent:z.3f}}} \quad \text{{({evidence})}}$"
 
     def __str__(self) -> str:
         return f"~ n^{self.exponent:z.3f}"

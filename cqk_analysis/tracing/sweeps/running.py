@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterable
 from contextlib import closing
+from functools import partial
 from itertools import islice, product
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar, cast
 
-from cqk_analysis.algorithms import Options, algorithm_named
+from cqk_analysis.algorithms import ALGORITHMS, Algorithm, AlgorithmLike, algorithm
 from cqk_analysis.arithmetic import Arithmetic
 from cqk_analysis.errors import InputError, require_integer
 from cqk_analysis.instances.random_classes import MAX_RANDOM
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 T = TypeVar("T")
+Given = TypeVar("Given")
 
 MAX_RUNS = 100_000
 
@@ -30,16 +32,20 @@ class SweepInterrupted(KeyboardInterrupt):
         super().__init__(f"interrupted after {len(finished):,} of {total:,} runs")
         self.finished, self.total = finished, total
 
+    def __reduce__(self) -> tuple[type["SweepInterrupted"], tuple[Sweep, int]]:
+        return type(self), (self.finished, self.total)
+
 
 def sweep(
     families: Source | Iterable[Source],
     sizes: int | Iterable[int],
-    algorithms: str | Iterable[str] = ("dta", "ndta"),
+    algorithms: AlgorithmLike | Iterable[AlgorithmLike] = ("dta", "ndta"),
     arithmetics: str | Iterable[str] = "exact",
     *,
     seeds: int = 1,
-    reset_rule: str = "updated",
-    removal_order: str = "insertion",
+    shuffle: bool = False,
+    reset_rule: str | None = None,
+    removal_order: str | None = None,
     executor: "Executor | None" = None,
     checkpoint: PathLike | None = None,
     progress: Progress | None = None,
@@ -47,9 +53,10 @@ def sweep(
     """Count the operations of every combination. The rows never depend on the `executor`.
 
     A family is a name such as "corollary1" or "sensor:kind=B", or a function from n to a Problem.
-    One that takes a `seed` is run with the seeds 0 to `seeds` - 1. Each finished row is added to
-    the file `checkpoint`, and rows found there are not run again. `progress` is called with the
-    runs done and the runs in all.
+    One that takes a `seed` is run with the seeds 0 to `seeds` - 1. With `shuffle` every family
+    is, and the seed also permutes the elements. An algorithm is a name, a function, or anything
+    else that `cqk.algorithm` takes. Each finished row is added to the file `checkpoint`, and rows
+    found there are not run again. `progress` is called with the runs done and the runs in all.
 
     >>> result = sweep("corollary1", range(4, 13))
     >>> [f"{series.algorithm}: {series.law}" for series in result.growth()]
@@ -58,26 +65,33 @@ def sweep(
     cases = _plan(
         _listed("families", families, _checked_family),
         sorted(_listed("sizes", sizes, lambda n: require_integer("a size", n, 1, MAX_RANDOM))),
-        _listed("algorithms", algorithms, _checked_algorithm),
+        _by_name(_listed("algorithms", algorithms, algorithm)),
         _listed("arithmetics", arithmetics, _checked_arithmetic),
         require_integer("seeds", seeds, 1, MAX_RUNS),
-        Options(reset_rule, removal_order),
+        bool(shuffle),
+        partial(algorithm, reset_rule=reset_rule, removal_order=removal_order),
     )
     saved = [] if checkpoint is None else open_checkpoint(checkpoint)
-    rows = {key: row for row in saved if (key := key_of(row)) in cases}
+    rows = {
+        key: row
+        for row, fingerprint in saved
+        if (key := key_of(row)) in cases and fingerprint == cases[key].fingerprint
+    }
     report = progress or (lambda done, total: None)
 
+    titles = {case.asked["algorithm"]: case.title for case in cases.values()}
+
     def finished() -> Sweep:
-        return Sweep([rows[key] for key in cases if key in rows])
+        return Sweep([rows[key] for key in cases if key in rows], titles)
 
     # Small sizes first: mistakes show at once, and an interrupted sweep has all its series.
     missing = sorted((cases[key] for key in cases if key not in rows), key=lambda c: c.asked["n"])
     try:
         report(len(rows), len(cases))
         with closing(run_tasks(measure, missing, executor)) as results:
-            for _, row in results:
+            for case, row in results:
                 if checkpoint is not None:
-                    append_row(checkpoint, row)
+                    append_row(checkpoint, row, case.fingerprint)
                 rows[key_of(row)] = row
                 report(len(rows), len(cases))
     except KeyboardInterrupt:
@@ -88,44 +102,48 @@ def sweep(
 def _plan(
     sources: list[Source],
     sizes: list[int],
-    algorithms: list[str],
+    algorithms: dict[str, Algorithm],
     arithmetics: list[str],
     seeds: int,
-    options: Options,
-) -> dict[tuple[Any, ...], Case]:
+    shuffle: bool,
+    with_options: Callable[[Algorithm], Algorithm],
+) -> dict[tuple[object, ...], Case]:
     """The cases by their keys, in the order of the table."""
     families = list(map(family_of, sources))
     labels = [family.label for family in families]
     if twice := next((label for label in labels if labels.count(label) > 1), None):
         raise InputError(f"two families are called {twice}: give each function its own name")
-    instances = sum(seeds if family.is_random else 1 for family in families)
+    instances = sum(seeds if shuffle or family.is_random else 1 for family in families)
     if (runs := instances * len(sizes) * len(algorithms) * len(arithmetics)) > MAX_RUNS:
         raise InputError(f"a sweep has at most {MAX_RUNS:,} runs, not {runs:,}")
-    cases = {}
+    cases, chosen = {}, {name: with_options(each) for name, each in algorithms.items()}
     for source, family in zip(sources, families, strict=True):
         if isinstance(source, str):
             # A bad argument, or a size outside a construction's limits, is refused before any run.
             for n in {1} if family.is_random else {sizes[0], sizes[-1]}:
                 build(source, n, None)
-        own_seeds: Iterable[int | None] = range(seeds) if family.is_random else [None]
-        for n, seed, algorithm, arithmetic in product(sizes, own_seeds, algorithms, arithmetics):
+        own_seeds: Iterable[int | None] = range(seeds) if shuffle or family.is_random else [None]
+        for n, seed, name, arithmetic in product(sizes, own_seeds, algorithms, arithmetics):
             asked: Row = {
-                "family": family.label,
+                "family": f"shuffled {family.label}" if shuffle else family.label,
                 "n": n,
                 "seed": seed,
-                "algorithm": algorithm,
+                "algorithm": name,
                 "arithmetic": arithmetic,
-                "reset_rule": options.reset_rule,
-                "removal_order": options.removal_order,
+                "reset_rule": chosen[name].options.reset_rule,
+                "removal_order": chosen[name].options.removal_order,
             }
-            cases[key_of(asked)] = Case(source, asked)
+            cases[key_of(asked)] = Case(
+                source, chosen[name], algorithms[name].title, shuffle, asked
+            )
     return cases
 
 
-def _listed(name: str, given: Any, checked: Callable[[Any], T]) -> list[T]:
+def _listed(name: str, given: Given | Iterable[Given], checked: Callable[[Given], T]) -> list[T]:
     """One value or several, each checked, and with no repeats."""
-    is_one = isinstance(given, str) or not isinstance(given, Iterable)
-    values = [given] if is_one else list(islice(given, MAX_RUNS + 1))
+    values = [cast(Given, given)]
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        values = list(islice(given, MAX_RUNS + 1))
     if not 0 < len(values) <= MAX_RUNS:
         raise InputError(f"a sweep needs from 1 to {MAX_RUNS:,} {name}")
     return list(dict.fromkeys(map(checked, values)))
@@ -136,9 +154,15 @@ def _checked_family(source: Source) -> Source:
     return source
 
 
-def _checked_algorithm(name: str) -> str:
-    algorithm_named(name)
-    return name
+def _by_name(algorithms: list[Algorithm]) -> dict[str, Algorithm]:
+    """As the rows call them: by a name that was given, or else as in "dta,prior"."""
+    named: dict[str, Algorithm] = {}
+    for each in algorithms:
+        is_renamed = ALGORITHMS.get(each.name, each).label != each.label
+        name = each.label if is_renamed else each.spec
+        if named.setdefault(name, each) != each:
+            raise InputError(f"two algorithms are called {name}: name one with algorithm(f, name)")
+    return named
 
 
 def _checked_arithmetic(name: str) -> str:

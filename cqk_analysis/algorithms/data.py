@@ -1,79 +1,26 @@
-"""What an algorithm is given and what it gives back."""
+"""What an algorithm is given: a problem in one arithmetic."""
 
 import math
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal, cast
 
 import numpy as np
 
-from cqk_analysis.algorithms.recorder import Recorder
 from cqk_analysis.arithmetic import Arithmetic
-from cqk_analysis.core.rationals import Number
-from cqk_analysis.errors import require_choice
+from cqk_analysis.core.rationals import Number, is_finite
+from cqk_analysis.core.slots import Indices, Numbers
+from cqk_analysis.core.vectors import Vector
 from cqk_analysis.problem import Problem
 from cqk_analysis.runtime.compiling import F, compiled, kernel
-
-RESET_RULES = ("updated", "prior")
-REMOVAL_ORDERS = ("insertion", "reverse", "swap")
-
-
-@dataclass(frozen=True)
-class Options:
-    """The choices that the paper leaves open, and whether to log events."""
-
-    reset_rule: str = "updated"
-    removal_order: str = "insertion"
-    record: bool = False
-
-    def __post_init__(self) -> None:
-        require_choice("reset rule", self.reset_rule, RESET_RULES)
-        require_choice("removal order", self.removal_order, REMOVAL_ORDERS)
-
-    @property
-    def remark(self) -> str:
-        """The choices that are not the default, to follow an algorithm's name."""
-        rule = "" if self.reset_rule == Options.reset_rule else f", {self.reset_rule} reset rule"
-        usual_order = self.removal_order == Options.removal_order
-        return rule if usual_order else f"{rule}, {self.removal_order} order"
-
-
-@dataclass(frozen=True)
-class Counts:
-    """The work of one run.
-
-    The first element is no addition, a reset is not also an addition, and an element taken back
-    from the buffer is one. `passes` and `examined` cover the removal step, last idle pass included.
-    """
-
-    additions: int = 0
-    resets: int = 0
-    removals: int = 0
-    passes: int = 0
-    examined: int = 0
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """How a run ended. `support` is the final active set, in no particular order."""
-
-    tau: Number
-    initial_tau: Number
-    counts: Counts
-    active_sizes: Sequence[int]
-    thresholds: Sequence[Number]
-    support: Sequence[int]
-    recorder: Recorder | None = None
-    breakdown: str | None = None
 
 
 @dataclass(frozen=True)
 class Data:
     """A problem in one arithmetic: arrays of machine floats, or lists of any other numbers."""
 
-    w: Any
-    b: Any
+    w: Numbers
+    b: Numbers
     given: Literal["c", "D"]
     right_side: Number
 
@@ -88,12 +35,18 @@ class Data:
         """Whether these are machine floats."""
         return isinstance(self.b, np.ndarray)
 
+    @cached_property
+    def arithmetic(self) -> Arithmetic:
+        """That of these numbers. Symbolic ones count as exact."""
+        if isinstance(self.b, np.ndarray):
+            return Arithmetic.named(self.b.dtype.name)
+        context = getattr(self.right_side, "context", None)
+        return Arithmetic("mp", context.prec) if context else Arithmetic("exact")
+
     @property
     def bits(self) -> int | None:
         """The precision of these numbers, or None if they never round."""
-        if self.is_native:
-            return int(np.finfo(self.b.dtype).nmant) + 1
-        return self.right_side.context.prec if hasattr(self.right_side, "_mpf_") else None
+        return self.arithmetic.bits
 
     @cached_property
     def D(self) -> Number:
@@ -108,30 +61,48 @@ class Data:
 
     def scalar(self, value: Number) -> Number:
         """A kernel's result in this arithmetic: numba hands a float32 back as a Python float."""
-        return self.b.dtype.type(value) if self.is_native else value
+        return self.rounded(value) if self.is_native else value
+
+    def rounded(self, value: Number) -> Number:
+        """Any real number in this arithmetic. No rational is infinite, so a float stands in."""
+        if isinstance(self.b, np.ndarray) and isinstance(value, float | np.floating):
+            return cast(Number, self.b.dtype.type(value))
+        return self.arithmetic.number(value) if self.bits or is_finite(value) else float(value)
 
     def constant(self, value: float) -> Number:
         """`value` in this arithmetic."""
-        return (self.b.dtype.type if self.is_native else type(self.w[0]))(value)
+        return self.rounded(value)
 
-    def indices(self, length: int) -> Any:
+    def indices(self, length: int) -> Indices:
         """Room for `length` indices or sizes. Unsigned, which spares numba a sign test."""
         if not self.is_native:
             return [0] * length
         return np.empty(length, np.uint32 if len(self.b) < 2**30 else np.int64)
 
-    def numbers(self, length: int) -> Any:
-        """Room for `length` numbers."""
-        return np.empty(length, self.b.dtype) if self.is_native else [None] * length
+    def counters(self, length: int) -> Indices:
+        """So many zeros."""
+        return np.zeros(length, np.int64) if self.is_native else [0] * length
 
-    def room(self) -> tuple[Any, Any]:
+    def numbers(self, length: int) -> Numbers:
+        """Room for `length` numbers."""
+        if isinstance(self.b, np.ndarray):
+            return np.empty(length, self.b.dtype)
+        return [self.right_side] * length
+
+    def as_lists(self) -> tuple[list[Number], list[Number]]:
+        """New lists of w and b. In float64 they hold Python's floats, which are the quickest."""
+        if self.arithmetic.kind == "float64":
+            return cast(Vector, self.w).tolist(), cast(Vector, self.b).tolist()
+        return list(self.w), list(self.b)
+
+    def room(self) -> tuple[Numbers, Numbers]:
         """Room to pack half of the weights and half of the bounds, with a slot to spare."""
         length = len(self.b) // 2 + 1
         return self.numbers(length), self.numbers(length)
 
     def lost_in_rounding(self, problem: Problem) -> str | None:
         """Why these numbers cannot stand for `problem`, if the float range is too narrow."""
-        if not self.is_native:
+        if not (isinstance(self.w, np.ndarray) and isinstance(self.b, np.ndarray)):
             return None
         dtype = self.b.dtype
         for name, rounded, stored in (("w", self.w, problem.w), ("b", self.b, problem.b)):
@@ -142,17 +113,8 @@ class Data:
         return None if math.isfinite(self.right_side) else f"{self.given} overflows {dtype}"
 
 
-@dataclass(frozen=True)
-class Algorithm:
-    """An entry in the table of algorithms. One that logs no events has only its iterations."""
-
-    label: str
-    run: Callable[[Data, Options], Outcome]
-    logs_events: bool = False
-
-
 @kernel()
-def _other_side(w: Any, b: Any, right_side: Number) -> Number:
+def _other_side(w: Numbers, b: Numbers, right_side: Number) -> Number:
     total = w[0] * b[0]
     for i in range(1, len(b)):
         total += w[i] * b[i]

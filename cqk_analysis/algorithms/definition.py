@@ -1,0 +1,99 @@
+"""`Algorithm`: one type for ours and for a user's, which says what it can do."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from cqk_analysis.algorithms.data import Data
+from cqk_analysis.algorithms.decisions import Decisions
+from cqk_analysis.algorithms.listings import Listing
+from cqk_analysis.algorithms.options import Options
+from cqk_analysis.algorithms.outcome import Outcome
+from cqk_analysis.algorithms.user.counting import Counter
+from cqk_analysis.algorithms.user.function import Function, UserFunction
+from cqk_analysis.algorithms.user.numbers import FollowedData
+from cqk_analysis.algorithms.user.source import SourceCode
+from cqk_analysis.core.rationals import Number
+from cqk_analysis.errors import InputError
+
+
+@dataclass(frozen=True, repr=False)
+class Algorithm:
+    """A way to find tau, with its `options`. `algorithm(...)` makes one.
+
+    One that `logs_events` tells of its additions, resets and removals. `takes` names the options
+    that change its run. DTA and NDTA have a `listing`, which is what the paper's theorems are
+    about, and a user's function has its `source`. One that `is_seeded` draws from a fixed seed.
+    """
+
+    label: str
+    run: Callable[[Data, Options], Outcome]
+    logs_events: bool = False
+    name: str = ""
+    options: Options = field(default_factory=Options)
+    takes: tuple[str, ...] = ()
+    listing: Listing | None = None
+    source: SourceCode | None = None
+    is_seeded: bool = False
+
+    @classmethod
+    def recalled(cls, name: str, logs_events: bool, source: SourceCode) -> "Algorithm":
+        """What a saved run knows of the user's function that made it. It cannot be run."""
+        return cls(name, _cannot_run, logs_events, name, source=source)
+
+    @property
+    def spec(self) -> str:
+        """Its name and its own options, as in "dta,prior"."""
+        return ",".join((self.name, *self._own_options.chosen.values()))
+
+    @property
+    def title(self) -> str:
+        """The same for people, as in "DTA, prior reset rule"."""
+        return self.label + self._own_options.remark
+
+    @property
+    def function(self) -> Function | None:
+        """The user's function, if it is at hand."""
+        return self.run.function if isinstance(self.run, UserFunction) else None
+
+    @property
+    def can_run(self) -> bool:
+        """False only for the algorithm of a user's run that was opened from a file."""
+        return self.run is not _cannot_run
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is a function with no log, of which only the comparisons are seen."""
+        return self.source is not None and not self.logs_events
+
+    def call(self, w: Sequence[Number], b: Sequence[Number], D: Number) -> Outcome:
+        """Run it on these very numbers, symbolic ones too. Nothing is caught or stopped."""
+        if isinstance(self.run, UserFunction):
+            return self.run.call(w, b, D)
+        return self.run(Data(list(w), list(b), "D", D), self.options)
+
+    def follow(self, data: Data, window: range) -> tuple[int, Decisions]:
+        """Run it on numbers that count its comparisons, and keep those in `window`."""
+        if isinstance(self.run, UserFunction):
+            outcome = self.run(data, replace(self.options, record=True), window)
+            return outcome.comparisons or 0, outcome.decisions or Decisions()
+        counter = Counter(data, SourceCode(), math.inf, window)
+        with np.errstate(all="ignore"):
+            self.run(FollowedData.around(data, counter), self.options)
+        return counter.steps, counter.decisions()
+
+    @property
+    def _own_options(self) -> Options:
+        return Options(**{name: getattr(self.options, name) for name in self.takes})
+
+    def __repr__(self) -> str:
+        return f"<Algorithm {self.title}>"
+
+
+def _cannot_run(data: Data, options: Options) -> Outcome:
+    raise InputError(
+        "this run was opened from a file, which holds the text of its function but never runs it: "
+        "name the function, as in mine.py:f"
+    )

@@ -1,0 +1,124 @@
+"""Running one of the paper's two listings: the room that it works in, and its result."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from cqk_analysis.algorithms.breakdowns import cause_of_no_start, cause_of_stop
+from cqk_analysis.algorithms.data import Data
+from cqk_analysis.algorithms.options import REMOVAL_ORDERS, Options
+from cqk_analysis.algorithms.outcome import Counts, Outcome
+from cqk_analysis.algorithms.progress import ReportingTally
+from cqk_analysis.algorithms.quick_numbers import stand_ins
+from cqk_analysis.algorithms.recorder import (
+    ADDED,
+    PASSES,
+    RECALLED,
+    REMOVED,
+    RESET,
+    TALLIES,
+    Ledger,
+    Recorder,
+)
+from cqk_analysis.core.rationals import Number
+from cqk_analysis.core.slots import Indices, Numbers
+
+
+class Workspace(NamedTuple):
+    """Room for the active set and the buffer, the choices left open, and the log."""
+
+    S: Indices
+    J: Indices
+    prior: bool
+    order: int
+    log: Ledger
+
+
+class End(NamedTuple):
+    """The state in which a listing stopped, after it had put `buffered` elements in J.
+
+    If that was in the middle of a pass, S is its first `kept` slots and the rest from `turn` on.
+    """
+
+    tau: Number
+    W: Number
+    size: int
+    buffered: int
+    kept: int
+    turn: int
+
+
+@dataclass(frozen=True)
+class Listing:
+    """DTA, which `resets`, or NDTA. `theorem` is the one that proves it correct."""
+
+    theorem: str
+    resets: bool
+    kernel: Callable[[Numbers, Numbers, Number, Workspace], End]
+
+    def run(self, data: Data, options: Options) -> Outcome:
+        """Run it literally."""
+        w, b, D = data.w, data.b, data.D
+        if cause := cause_of_no_start(D):
+            with np.errstate(all="ignore"):
+                first = (w[0] * b[0] - D) / w[0]
+            return Outcome(first, first, Counts(), [], [], [0], None, cause, 0)
+        workspace = self.workspace(data, options)
+        S, (tally, sizes, thresholds, recorder) = workspace.S, workspace.log
+        with stand_ins(data) as (w, b, D, back):
+            tau, W, size, buffered, kept, turn = data.ready(self.kernel)(w, b, D, workspace)
+        if back:
+            tau = _converted(workspace.log, tau, back)
+        for slot in range(kept, size):  # close the gap that a breakdown leaves
+            S[slot] = S[slot + turn - kept]
+        added, resets, passes = int(tally[ADDED]), int(tally[RESET]), int(tally[PASSES])
+        sizes = sizes[1 : passes + 1]
+        examined = sum(map(int, sizes)) - (size - kept)
+        tests_for_reset = added + resets if self.resets else 0
+        return Outcome(
+            data.scalar(tau),
+            thresholds[0],
+            Counts(added + int(tally[RECALLED]), resets, int(tally[REMOVED]), passes, examined),
+            sizes,
+            thresholds[1 : passes + 1],
+            S[:size],
+            recorder,
+            cause_of_stop(tau, W, size),
+            len(b) - 1 + tests_for_reset + buffered + examined,
+        )
+
+    def workspace(self, data: Data, options: Options) -> Workspace:
+        """All that a run on `data` writes into."""
+        n = len(data.b)
+        sizes, tally = data.indices(n + 1), data.counters(TALLIES)
+        if options.progress and not data.is_native:  # compiled code is over in a moment
+            tally = ReportingTally(n, sizes, options.progress)
+        recorder = None
+        if options.record:
+            rows = 3 * n  # an element enters at most twice and leaves at most once
+            action, element, pass_number, size = (data.indices(rows) for _ in range(4))
+            recorder = Recorder(
+                data.counters(1), action, element, pass_number, size, data.numbers(rows)
+            )
+        return Workspace(
+            data.indices(n),
+            data.indices(n if self.resets else 0),
+            options.reset_rule == "prior",
+            REMOVAL_ORDERS.index(options.removal_order),
+            Ledger(tally, sizes, data.numbers(n + 1), recorder),
+        )
+
+
+def _converted(log: Ledger, tau: Number, convert: Callable[[Number], Number]) -> Number:
+    """`tau` and, in place, the log's thresholds. One that is there twice is converted once."""
+    columns = [(log.thresholds, log.tally[PASSES] + 1)]
+    if log.recorder:
+        columns.append((log.recorder.tau, log.recorder.length[0]))
+    distinct = {id(each): each for column, used in columns for each in (*column[:used], tau)}
+    converted = {key: convert(each) for key, each in distinct.items()}
+    for column, used in columns:
+        for row in range(used):
+            column[row] = converted[id(column[row])]
+    return converted[id(tau)]

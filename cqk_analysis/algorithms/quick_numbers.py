@@ -1,0 +1,57 @@
+"""Stand-ins for a run's numbers, on which a listing takes the same steps, but sooner."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple, cast
+
+import gmpy2
+from gmpy2 import mpfr, mpq, mpz
+
+from cqk_analysis.algorithms.data import Data
+from cqk_analysis.core.rationals import Binary, Number, Rational
+from cqk_analysis.core.slots import Numbers
+
+_LONG_DENOMINATOR = 512  # bits
+
+
+class StandIns(NamedTuple):
+    """w, b and D, and the way `back` from a threshold on these to the one on the originals."""
+
+    w: Numbers
+    b: Numbers
+    D: Number
+    back: Callable[[Number], Number] | None = None
+
+
+@contextmanager
+def stand_ins(data: Data) -> Iterator[StandIns]:
+    """The quickest numbers for `data`, to be used inside this block."""
+    if hasattr(data.b[0], "_mpf_"):
+        # MPFR rounds each operation to the nearest, as mpmath does, and compares in C.
+        D = data.D
+        with gmpy2.context(precision=data.bits or 0):
+            w, b = list(map(_as_mpfr, data.w)), list(map(_as_mpfr, data.b))
+            yield StandIns(w, b, _as_mpfr(D), data.arithmetic.number)
+    elif type(data.b[0]) is mpq and (unit := _common_denominator(cast(list[Rational], data.b))):
+        # In multiples of 1 / unit, tau has a short denominator, and no step reduces a long one.
+        b = [mpq(v.numerator * (unit // v.denominator)) for v in cast(list[Rational], data.b)]
+        scale = mpq(unit)
+        yield StandIns(data.w, b, data.D * scale, lambda tau: tau / scale)
+    else:
+        yield StandIns(data.w, data.b, data.D)
+
+
+def _as_mpfr(value: Number) -> Number:
+    """An mpmath number as MPFR's, with no rounding."""
+    negative, mantissa, exponent, _ = cast(Binary, value)._mpf_
+    whole = mpfr(-mantissa if negative else mantissa)
+    shifted = gmpy2.mul_2exp(whole, exponent) if exponent > 0 else gmpy2.div_2exp(whole, -exponent)
+    return cast(Number, shifted)
+
+
+def _common_denominator(values: list[Rational]) -> mpz | None:
+    """The longest denominator, if it is long and is a multiple of all the others."""
+    longest = max(value.denominator for value in values)
+    if longest.bit_length() < _LONG_DENOMINATOR:
+        return None
+    return None if any(longest % value.denominator for value in values) else longest

@@ -1,0 +1,1 @@
+"""Running a user's function f(w, b, D) or f(w, b, D, log) as an algorithm."""
