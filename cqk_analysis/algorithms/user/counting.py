@@ -13,6 +13,7 @@ from cqk_analysis.algorithms.decisions import (
     FIRST_BLOCKS,
     Decision,
     Decisions,
+    LogCall,
     finding,
 )
 from cqk_analysis.algorithms.user.source import SourceCode
@@ -39,6 +40,7 @@ class Counter(Watched):
         """The first line at which a number computed from b became one that is not followed."""
         self._window = window
         self._kept: list[Decision] = []
+        self._log_calls: list[LogCall] = []
         self._findings: list[int] = []
         self._checksums: list[int] = []
         self._seen: set[int] = set()
@@ -68,6 +70,15 @@ class Counter(Watched):
             if j == COMPUTED and id(right) not in self._seen:
                 self._pay_for(right)
 
+    def note_log_call(self, begins_pass: bool) -> None:
+        """The function has called its log."""
+        if (
+            self._window
+            and len(self._kept) == self.steps
+            and len(self._log_calls) < len(self._window)
+        ):
+            self._log_calls.append(LogCall(self._source.running_line(), self.steps, begins_pass))
+
     def read(self, value: Number) -> Number:
         """A number of the function's own, in the run's arithmetic. 0.1 means a tenth."""
         if isinstance(value, int) or not is_finite(value):
@@ -84,7 +95,7 @@ class Counter(Watched):
         """What was kept, once the run is over."""
         if self._findings:
             self._close_block()
-        return Decisions(self._kept, self._checksums)
+        return Decisions(tuple(self._kept), tuple(self._checksums), tuple(self._log_calls))
 
     def _pay_for(self, value: Number) -> None:
         self._seen.add(id(value))

@@ -76,7 +76,7 @@ class UserFunction:
                 raise TypeError
             return data.rounded(cast(Number, tau))
 
-        log = Log(len(b), options, counter, read)
+        log = Log(len(b), options, counter, read, counter.note_log_call)
         try:
             with Watchdog(math.inf) as watchdog, np.errstate(all="ignore"):
                 returned = watchdog.call(counter, lambda: self._invoke(w, b, D, log))

@@ -27,9 +27,15 @@ class Log:
     """
 
     def __init__(
-        self, n: int, options: Options, watched: Watched, read: Callable[[object], Number]
+        self,
+        n: int,
+        options: Options,
+        watched: Watched,
+        read: Callable[[object], Number],
+        on_call: Callable[[bool], None] = lambda begins_pass: None,
     ) -> None:
         self._n, self._watched, self._read = n, watched, read
+        self._on_call = on_call
         self._reporter = options.progress and Reporter(n, options.progress)
         self._room = _MOST_ENTRIES + _MOST_ENTRIES_AN_ELEMENT * n
         self._S: set[int] = set()
@@ -54,6 +60,7 @@ class Log:
             self._note(action, i, tau)
         else:
             self._start, self._entered, self._taus = i, {i}, [self._threshold(tau)] * 2
+            self._on_call(False)
 
     def reset(self, i: int, tau: Number) -> None:
         """S starts again, as element i alone."""
@@ -75,6 +82,7 @@ class Log:
         self._take_room()
         self._sizes.append(len(self._S))
         self._thresholds.append(self._taus[-1])
+        self._on_call(True)
 
     def _outcome(self, tau: Number, breakdown: str | None) -> Outcome:
         """The run, which has ended. Private, so that the function sees only its four methods."""
@@ -103,6 +111,7 @@ class Log:
         self._taus[-1] = tau = self._threshold(given)
         self._entered.add(i)
         self._tally[action] += 1
+        self._on_call(False)
         if self._events is not None:
             self._events.append((action, i, len(self._sizes), len(self._S), tau))
         if self._reporter and self._reporter.is_due:

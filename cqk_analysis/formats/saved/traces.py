@@ -22,7 +22,7 @@ from cqk_analysis.algorithms import (
     algorithm_named,
     is_built_in,
 )
-from cqk_analysis.algorithms.decisions import COMPUTED, RELATIONS
+from cqk_analysis.algorithms.decisions import COMPUTED, RELATIONS, LogCall
 from cqk_analysis.arithmetic import Arithmetic
 from cqk_analysis.core.rationals import Number
 from cqk_analysis.errors import InputError
@@ -77,6 +77,7 @@ def _maker_fields(run: Trace, maker: Algorithm) -> dict[str, Any]:
         "source": maker.source and asdict(maker.source),
         "values": list(map(written, places)),
         "decisions": decisions,
+        "log_calls": [call._asdict() for call in run.decisions.log_calls],
         "checksums": list(run.decisions.checksums),
     }
 
@@ -180,24 +181,24 @@ def _decisions(saved: "_Fields", arithmetic: Arithmetic, n: int) -> Decisions:
         return [values[place] for place in _whole_numbers(column(key), len(values) - 1)]
 
     relations = column("relation")
-    outcomes = [
-        each.get("outcome") if isinstance(each, dict) else None
-        for each in saved.get("decisions", list)
-    ]
-    for step, (relation, outcome) in enumerate(zip(relations.texts, outcomes, strict=True)):
-        if relation not in RELATIONS or not isinstance(outcome, bool):
-            raise InputError(f"{saved.place}: decisions[{step}] has no valid relation and outcome")
+    for step, relation in enumerate(relations.texts):
+        if relation not in RELATIONS:
+            raise InputError(f"{relations.place(step)} is {quoted(relation)}, which is no relation")
     columns = (
         _whole_numbers(column("line"), 2**31),
         side("left"),
         relations.texts,
         side("right"),
-        outcomes,
+        saved.flags("decisions", "outcome"),
         _whole_numbers(column("left_element"), n - 1, COMPUTED),
         _whole_numbers(column("right_element"), n - 1, COMPUTED),
     )
     checksums = _whole_numbers(saved.column("checksums"), 2**32)
-    return Decisions(list(map(Decision._make, zip(*columns, strict=True))), checksums)
+    lines, before = (
+        _whole_numbers(saved.across("log_calls", key), 2**31) for key in ("line", "comparisons")
+    )
+    log_calls = map(LogCall, lines, before, saved.flags("log_calls", "begins_pass"))
+    return Decisions(tuple(map(Decision, *columns)), tuple(checksums), tuple(log_calls))
 
 
 class _Fields:
@@ -225,6 +226,15 @@ class _Fields:
 
     def column(self, key: str) -> Column:
         return listed(self.place, key, self.get(key, list))
+
+    def flags(self, records: str, key: str) -> list[bool]:
+        """One true-or-false field of every object in the list `records`."""
+        return [
+            _Fields(f"{self.place}: {records}[{step}]", each if isinstance(each, dict) else {}).get(
+                key, bool
+            )
+            for step, each in enumerate(self.get(records, list))
+        ]
 
     def across(self, records: str, key: str) -> Column:
         """One field of every object in the list `records`."""
