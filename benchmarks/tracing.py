@@ -1,6 +1,7 @@
 """Tracing against plain transcriptions of the listings: `python -m benchmarks.tracing`."""
 
 from fractions import Fraction
+from functools import partial
 
 import numba
 import numpy as np
@@ -78,6 +79,41 @@ def exact_trace() -> None:
     report(what, time["plain"] / time["trace"], at_least=5)
 
 
+def function_trace() -> None:
+    """Tracing a user's function against calling it on Fractions."""
+    cases = {
+        "corollary1(1000)": cqk.instances.corollary1(1000),
+        "corollary1(100)": cqk.instances.corollary1(100),
+        "uniform(10000)": cqk.instances.uniform(10_000),
+    }
+    mine = cqk.algorithm(plain_ndta)
+    for name, p in cases.items():
+        data = p.exact
+        w, b, (D,) = (
+            [Fraction(*map(int, v.as_integer_ratio())) for v in row]
+            for row in (data.w, data.b, [data.D])
+        )
+        time = medians(
+            {"call": partial(plain_ndta, w, b, D), "trace": partial(cqk.trace, p, mine)}, 5
+        )
+        report(
+            f"NDTA as a function, {name}: exact trace / call on Fractions",
+            time["trace"] / time["call"],
+            at_most=5,
+        )
+
+
+def mp_trace() -> None:
+    """A trace in "mp" against an exact one."""
+    for n, rounds in ((1000, 7), (10_000, 1)):
+        p = cqk.instances.corollary1(n)
+        time = medians(
+            {name: partial(cqk.trace, p, "ndta", name) for name in ("exact", "mp")}, rounds
+        )
+        what = f"NDTA on corollary1({n}): mp trace / exact trace ({time['exact']:.2g} s)"
+        report(what, time["mp"] / time["exact"], at_most=2)
+
+
 def compiled_dta() -> None:
     """`solve`, its check included, against the listing in numba."""
     p, x, plain = cqk.instances.uniform(10**7), np.zeros(10**7), numba.njit(plain_dta)
@@ -97,4 +133,6 @@ def compiled_dta() -> None:
 
 if __name__ == "__main__":
     exact_trace()
+    function_trace()
+    mp_trace()
     compiled_dta()

@@ -11,7 +11,7 @@ from gmpy2 import mpfr
 from cqk_analysis.core.rationals import Number, Rational, exact, is_finite, to_float
 from cqk_analysis.core.slots import Numbers
 from cqk_analysis.core.vectors import Vector, exact_list, float_vector
-from cqk_analysis.errors import InputError, require_integer
+from cqk_analysis.errors import require_integer, unknown_choice
 from cqk_analysis.problem import Problem
 
 MIN_BITS = 2
@@ -36,9 +36,7 @@ class Arithmetic:
             if match := re.fullmatch(r"mp:(-?[0-9]{1,18})", name):
                 bits = require_integer("BITS in mp:BITS", int(match[1]), MIN_BITS, MAX_BITS)
                 return cls("mp", bits)
-        raise InputError(
-            f"unknown arithmetic {name!r}: choose from exact, mp, mp:BITS, float64, float32"
-        )
+        raise unknown_choice("arithmetic", name, ("exact", "mp", "mp:BITS", "float64", "float32"))
 
     @property
     def name(self) -> str:

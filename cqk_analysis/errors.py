@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Collection
-from typing import Any
+from typing import SupportsIndex, cast
 
 
 class CQKError(Exception):
@@ -24,18 +24,24 @@ class CQKWarning(UserWarning):
 def require_choice(what: str, value: object, choices: Collection[str]) -> None:
     """Refuse a `value` that is not one of `choices`."""
     if not isinstance(value, str) or value not in choices:
-        from difflib import get_close_matches
-
-        near = get_close_matches(value, choices, 1, 0.7) if isinstance(value, str) else []
-        hint = f" (did you mean {near[0]}?)" if near else ""
-        raise InputError(f"unknown {what} {value!r}: choose from {', '.join(choices)}{hint}")
+        raise unknown_choice(what, value, choices)
 
 
-def require_integer(name: str, value: Any, least: int, most: int | None = None) -> int:
+def unknown_choice(what: str, value: object, choices: Collection[str]) -> InputError:
+    """The error that lists the `choices`, and suggests one if `value` is near it."""
+    from difflib import get_close_matches
+
+    near = get_close_matches(value, choices, 1, 0.7) if isinstance(value, str) else []
+    hint = f" (did you mean {near[0]}?)" if near and near != [value] else ""
+    return InputError(f"unknown {what} {value!r}: choose from {', '.join(choices)}{hint}")
+
+
+def require_integer(name: str, value: object, least: int, most: int | None = None) -> int:
     """Return `value` as an int within the limits. A whole float such as 1e6 is accepted."""
     try:
-        whole = isinstance(value, float) and value.is_integer()
-        number = int(value) if whole else operator.index(value)
+        if isinstance(value, float) and value.is_integer():
+            value = int(value)
+        number = operator.index(cast(SupportsIndex, value))
     except TypeError:
         raise InputError(f"{name} must be a whole number, not {value!r}") from None
     shown = f", not {number:,}" if number.bit_length() <= 64 else ""

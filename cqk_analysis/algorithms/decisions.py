@@ -53,6 +53,22 @@ class Decision(NamedTuple):
         """What it showed, without its values or its phrasing."""
         return finding(self.relation, self.outcome, self.left_element, self.right_element)
 
+    @property
+    def subject(self) -> int:
+        """The element that is compared: the left side's if both are one, and -1 if neither is."""
+        return self.right_element if self.left_element == COMPUTED else self.left_element
+
+    @property
+    def other_side(self) -> Number:
+        """What the `subject` is compared to."""
+        return self.left if self.left_element == COMPUTED else self.right
+
+    @property
+    def subject_is_larger(self) -> bool:
+        """Whether it is, however the comparison was phrased."""
+        own = self.right if self.left_element == COMPUTED else self.left
+        return bool(own > self.other_side)
+
     def __str__(self) -> str:
         sides = ((self.left, self.left_element), (self.right, self.right_element))
         left, right = (abbreviate(value) if i == COMPUTED else f"b[{i}]" for value, i in sides)

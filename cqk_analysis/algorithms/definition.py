@@ -59,6 +59,11 @@ class Algorithm:
         return self.run.function if isinstance(self.run, UserFunction) else None
 
     @property
+    def fingerprint(self) -> str | None:
+        """What tells a user's function from an earlier one of the same name."""
+        return self.run.fingerprint if isinstance(self.run, UserFunction) else None
+
+    @property
     def can_run(self) -> bool:
         """False only for the algorithm of a user's run that was opened from a file."""
         return self.run is not _cannot_run

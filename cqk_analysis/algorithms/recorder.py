@@ -11,6 +11,7 @@ from cqk_analysis.runtime.compiling import kernel
 
 # What can happen to S. An element is RECALLED when it is added again, from DTA's buffer.
 ADDED, RESET, RECALLED, REMOVED = range(4)
+ACTION_NAMES = ("add", "reset", "recall", "remove")
 # The other places in a ledger's tally.
 PASSES, LATEST_ELEMENT, TALLIES = range(4, 7)
 

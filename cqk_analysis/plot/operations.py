@@ -1,6 +1,7 @@
 """The operation trace: what happened to which element at each step."""
 
 import math
+import textwrap
 from itertools import pairwise
 
 import numpy as np
@@ -11,7 +12,8 @@ from matplotlib.ticker import MaxNLocator
 from cqk_analysis.algorithms.recorder import ADDED, RECALLED, REMOVED, RESET
 from cqk_analysis.core.rationals import Number, exact, is_finite, log10
 from cqk_analysis.core.vectors import Vector
-from cqk_analysis.plot.style import BLACK, BLUE, GREEN, GREY, VERMILION, axes_or_new
+from cqk_analysis.plot.comparisons import comparisons
+from cqk_analysis.plot.style import BLACK, BLUE, GREEN, GREY, VERMILION, axes_or_new, literal
 from cqk_analysis.tracing import Trace
 
 _MARKS = {
@@ -28,8 +30,11 @@ def trace(run: Trace, ax: Axes | None = None) -> Axes:
     """Element against step, and below it |S| and the distance of tau from its final value.
 
     The three panels share the space of `ax`, which becomes the top one and is returned. Alternate
-    removal passes are shaded. Step -1 is the initial state, S = {0}.
+    removal passes are shaded. Step -1 is the initial state. Of a function with no log, the
+    one panel shows which element each comparison was of.
     """
+    if run.definition.is_plain:
+        return comparisons(run, ax)
     run.require_events("a plot of operations")
     top = axes_or_new(ax, (7.0, 6.0))
     middle, bottom = _add_panels(top)
@@ -42,10 +47,10 @@ def trace(run: Trace, ax: Axes | None = None) -> Axes:
     _draw_passes((top, middle, bottom), run)
 
     counts = run.counts
-    title = f"{run.label}, $n$ = {run.problem.n:,}: {counts.examined:,} examined in "
+    title = f"{literal(run.label)}, $n$ = {run.problem.n:,}: {counts.examined:,} examined in "
     title += f"{counts.passes:,} pass{'' if counts.passes == 1 else 'es'}"
     if run.breakdown:
-        title += f"\nbroke down. {run.breakdown}"
+        title += f"\nbroke down. {literal(textwrap.shorten(run.breakdown, 90))}"
     top.set_title(title, fontsize="medium", pad=24)
     margin = 0.5 + 0.01 * len(run.events)
     top.set_xlim(-1 - margin, len(run.events) + margin)
@@ -83,7 +88,7 @@ def _thinned(steps: Vector) -> Vector:
 def _draw_events(ax: Axes, run: Trace) -> None:
     events = run.events
     size = float(np.clip(3000 / (len(events) + 1), 3, 36))
-    ax.scatter([-1], [0], s=20, facecolors="none", edgecolors=GREY, label="start", zorder=3)
+    ax.scatter([-1], [run.start], s=20, facecolors="none", edgecolors=GREY, label="start", zorder=3)
     for action, (label, marker, colour) in _MARKS.items():
         steps = _thinned(np.flatnonzero(events.actions == action))
         if len(steps):

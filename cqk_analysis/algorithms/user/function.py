@@ -1,11 +1,14 @@
 """A user's function, called so that what it does is counted, and what goes wrong is recorded."""
 
+import functools
+import hashlib
 import inspect
 import math
 import numbers
+import pickle
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import cast
 
 import numpy as np
@@ -18,7 +21,7 @@ from cqk_analysis.algorithms.outcome import Above, Counts, Outcome
 from cqk_analysis.algorithms.user.counting import Counter
 from cqk_analysis.algorithms.user.log import Contradiction, Log
 from cqk_analysis.algorithms.user.numbers import Followed, followed
-from cqk_analysis.algorithms.user.source import SourceCode
+from cqk_analysis.algorithms.user.source import SourceCode, names_in, underlying
 from cqk_analysis.core.rationals import Number, is_finite
 from cqk_analysis.core.slots import Numbers
 from cqk_analysis.errors import CQKWarning, InputError
@@ -61,6 +64,23 @@ class UserFunction:
     def function(self) -> Function:
         """The function itself."""
         return self.given.function if isinstance(self.given, NamedFunction) else self.given
+
+    @functools.cached_property
+    def fingerprint(self) -> str:
+        """It changes with the function's text or its file, and with the plain values that it uses."""
+        written = underlying(self.function)
+        parts: list[object] = [self.source.lines, self.limit, getattr(self.given, "source", None)]
+        if code := getattr(written, "__code__", None):
+            values = [
+                *code.co_consts,
+                *(written.__defaults__ or ()),
+                *inspect.getclosurevars(written).nonlocals.values(),
+                *map(written.__globals__.get, names_in(code)),
+                *getattr(self.function, "args", ()),
+                *getattr(self.function, "keywords", {}).values(),
+            ]
+            parts += [code.co_code, *(v for v in values if isinstance(v, numbers.Number | str))]
+        return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
     def __call__(self, data: Data, options: Options, window: range = FIRST_BLOCKS) -> Outcome:
         """Run it literally. An exception or an endless loop is a breakdown."""
@@ -111,7 +131,7 @@ class UserFunction:
     def __reduce__(self) -> tuple[Callable[[bytes], object], tuple[bytes]]:
         import cloudpickle  # which can send a lambda, or a function from a notebook's cell
 
-        return _unpickle, (cloudpickle.dumps(vars(self)),)
+        return _unpickle, (cloudpickle.dumps([getattr(self, each.name) for each in fields(self)]),)
 
     def _invoke(self, w: Sequence[object], b: Sequence[object], D: object, log: Log) -> object:
         return self.function(w, b, D, log=log) if self.wants_log else self.function(w, b, D)
@@ -143,7 +163,5 @@ class UserFunction:
             )
 
 
-def _unpickle(fields: bytes) -> UserFunction:
-    import pickle
-
-    return UserFunction(**pickle.loads(fields))
+def _unpickle(values: bytes) -> UserFunction:
+    return UserFunction(*pickle.loads(values))

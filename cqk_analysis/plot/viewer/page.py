@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from html import escape
 from importlib.resources import files
 
@@ -13,7 +13,7 @@ from cqk_analysis.plot.viewer.content import page_content
 from cqk_analysis.runtime.atomic import PathLike, write_text
 from cqk_analysis.tracing import Trace
 
-_SCRIPTS = ("replay.js", "listing.js", "drawing.js", "panel.js", "controls.js")
+_SCRIPTS = ("replay.js", "function.js", "listing.js", "drawing.js", "panel.js", "controls.js")
 _MOST_ELEMENTS_UNASKED = 2_000  # a notebook stores every page that it shows
 
 
@@ -44,6 +44,7 @@ def viewer(
     """A page that steps through `run`, beside `other` if that is given.
 
     `labels` names the elements. A run may have 50,000 of them, and examine 20 million.
+    A user's function is shown with its source, a comparison at a time.
 
     >>> from cqk_analysis import instances, trace
     >>> p = instances.corollary1(12)
@@ -51,7 +52,7 @@ def viewer(
     """
     content = page_content([run] if other is None else [run, other], title, labels)
     parts = {
-        "title": escape(content["title"]).encode("ascii", "xmlcharrefreplace").decode(),
+        "title": escape(str(content["title"])).encode("ascii", "xmlcharrefreplace").decode(),
         "style": f"<style>\n{_asset('page.css')}</style>",
         # With no "<" in it, nothing in a user's text can end the element that holds the JSON.
         "content": json.dumps(content, separators=(",", ":")).replace("<", r"\u003c"),
@@ -62,7 +63,7 @@ def viewer(
 
 def notebook_html(run: Trace) -> str:
     """What Jupyter shows for a run: a summary, which needs no scripts, and the viewer below it."""
-    facts = {"n": run.problem.n, **asdict(run.counts)}
+    facts = {"n": run.problem.n, **run.costs}
     counted = ", ".join(f"{name} {count:,}" for name, count in facts.items())
     ending = f"breakdown: {run.breakdown}" if run.breakdown else f"tau = {abbreviate(run.tau)}"
     summary = f"<p><b>{escape(run.label)}</b>: {counted}; {escape(ending)}</p>"

@@ -1,6 +1,5 @@
 """One run of a sweep: what it is asked to do, and the row that it gives."""
 
-import hashlib
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -53,12 +52,6 @@ class Case:
     title: str
     is_shuffled: bool
     asked: Row
-
-    @property
-    def fingerprint(self) -> str | None:
-        """What tells a user's function from an earlier one of the same name."""
-        source = self.algorithm.source
-        return source and hashlib.sha256("\n".join(source.lines).encode()).hexdigest()[:16]
 
 
 def measure(case: Case) -> Row:

@@ -75,7 +75,7 @@ def sweep(
     rows = {
         key: row
         for row, fingerprint in saved
-        if (key := key_of(row)) in cases and fingerprint == cases[key].fingerprint
+        if (key := key_of(row)) in cases and fingerprint == cases[key].algorithm.fingerprint
     }
     report = progress or (lambda done, total: None)
 
@@ -91,7 +91,7 @@ def sweep(
         with closing(run_tasks(measure, missing, executor)) as results:
             for case, row in results:
                 if checkpoint is not None:
-                    append_row(checkpoint, row, case.fingerprint)
+                    append_row(checkpoint, row, case.algorithm.fingerprint)
                 rows[key_of(row)] = row
                 report(len(rows), len(cases))
     except KeyboardInterrupt:

@@ -5,14 +5,17 @@ const LONGEST_PLAY_SECONDS = 45;
 
 const byId = (id) => document.getElementById(id);
 const content = JSON.parse(byId("content").textContent);
-const replays = content.runs.map((run) => new (run.events ? EventReplay : IterationReplay)(run));
+const replayOf = (run) => (run.comparisons ? FunctionReplay : run.events ? EventReplay : IterationReplay);
+const replays = content.runs.map((run) => new (replayOf(run))(run));
 const panels = replays.map((replay) => new Panel(byId("runs"), replay, content.labels, visit));
 const timelines = replays.map(() => byId("timelines").appendChild(create("canvas")));
+const hasFunction = content.runs.some((run) => run.comparisons); // whose steps are not a listing's
 const hasParted = content.divergence !== null;
+const partingOf = (replay) => replay[content.divergesInComparisons ? "stepOfComparison" : "stepOf"](content.divergence);
 const extent = {
   last: Math.max(1, ...replays.map((replay) => replay.last)),
   size: replays.flatMap((replay) => replay.sizes).reduce((most, size) => Math.max(most, size), 1),
-  divergence: hasParted ? Math.min(...replays.map((replay) => replay.stepOf(content.divergence))) : null,
+  divergence: hasParted ? Math.min(...replays.map(partingOf)) : null,
 };
 const stops = (stepsOf) => [...new Set(replays.flatMap(stepsOf))].sort((a, b) => a - b);
 const eventStops = stops((replay) => replay.eventSteps);
@@ -118,7 +121,7 @@ function fillPage() {
   byId("divergence").hidden = !hasParted;
   if (hasParted) {
     const lead = create("b", `First divergence, step ${withCommas(extent.divergence)}:`);
-    const decisions = replays.map((replay) => decisionOf(replay.at(extent.divergence)));
+    const decisions = replays.map((replay) => decisionOf(replay.at(hasFunction ? partingOf(replay) : extent.divergence)));
     byId("divergence").append(lead, ` ${decisions.join(" against ")}`);
   }
 }

@@ -114,7 +114,7 @@ class Chart {
 
   #drawThreshold(view) {
     const { pen, left, right, bottom } = this;
-    const [before, now] = [view.tauBefore, view.tau].map((k) => this.scale.taus[k]);
+    const [before, now] = [view.tauBefore, view.tau].map((k) => this.scale.taus[k] ?? null);
     if (now === null) return;
     const y = this.#y(now);
     inColour(pen, "tau", 0.08, () => pen.fillRect(left, y, right - left, bottom - y));
@@ -162,8 +162,9 @@ class Chart {
   /** In whichever corner beside the line it hides the fewest elements. */
   #drawThresholdLabel(view) {
     const { pen } = this;
+    if (view.tau === null) return;
     const height = this.scale.taus[view.tau] ?? 0.5;
-    const text = `τ = ${this.run.taus[view.tau]}${height < 0 ? " ↓" : height > 1 ? " ↑" : ""}`;
+    const text = `${view.isThreshold === false ? "compared to" : "τ ="} ${this.run.taus[view.tau]}${height < 0 ? " ↓" : height > 1 ? " ↑" : ""}`;
     pen.font = `600 ${pen.font}`;
     const width = pen.measureText(text).width + 14;
     const rows = [this.#y(height) + 3, this.#y(height) - 23].filter((y) => y >= 0 && y + 20 <= this.bottom);
@@ -196,7 +197,7 @@ function drawTimeline(canvas, replay, step, extent) {
       pen.fillRect(pixel, height, 1, -Math.max(bar, 1));
     }
   });
-  const caption = `|S| of ${replay.run.label}`;
+  const caption = `${replay.sizesName ?? "|S|"} of ${replay.run.label}`;
   const captionLeft = width - pen.measureText(caption).width - 6;
   inColour(pen, "muted", 1, () => {
     pen.fillText(caption, captionLeft, 9);

@@ -22,7 +22,7 @@ function listingOf(run) {
     [2, "S ← S ∪ {j},", "recall"],
     [2, grow("j"), "recall"],
   ];
-  const resets = run.algorithm === "dta";
+  const { resets } = run;
   return [
     [0, `S ← {0}, ${resets ? "J ← ∅, " : ""}W ← w_0, τ ← b_0 − D/w_0`, "start"],
     [0, "for i = 1, …, n − 1:"],
@@ -49,15 +49,38 @@ const OUTCOMES = {
 
 /** The decision of a step in a word or two, such as "skip 18". */
 function decisionOf(view) {
+  if (view.action === "compare") {
+    const { sides, relation, outcome } = view.comparison;
+    const [left, right] = sides.map((side) => (typeof side === "number" ? `b[${side}]` : side));
+    const told = view.events.map((event) => `${event.kind} ${event.element}`);
+    return told.join(", ") || `${left} ${relation} ${right} is ${outcome}`;
+  }
   if (view.action === "iterate") {
     return `|S| = ${view.counts["|S|"]} with ${view.states.filter((state) => state === ACTIVE).length} above τ`;
   }
   return view.element === null ? view.action : `${OUTCOMES[view.action][0].toLowerCase()} ${view.element}`;
 }
 
+const TOLD = { start: "S starts with", add: "It adds", recall: "It adds again", reset: "It resets to", remove: "It removes" };
+
+function storyOfFunction(run, view, nameOf) {
+  const told = view.events.map((event) => `${TOLD[event.kind]} ${nameOf(event.element)}.`);
+  if (told.length) told.push(`Now τ = ${run.taus[view.tau]}.`);
+  if (!view.comparison) return ["Start.", told.join(" ") || "Each step is one comparison."];
+  const { line, sides, relation, outcome } = view.comparison;
+  const [left, right] = sides.map((side) => (typeof side === "number" ? `b[${side}] = ${run.b[side]}` : side));
+  return [line ? `Line ${line}.` : "Comparison.", [`${left} ${relation} ${right} is ${outcome}.`, ...told].join(" ")];
+}
+
 /** What happens at a step: a few words to stress, and the rest. */
 function storyOf(run, view, nameOf) {
   const [before, tau] = [run.taus[view.tauBefore], run.taus[view.tau]];
+  if (view.action === "begin" || view.action === "compare") return storyOfFunction(run, view, nameOf);
+  if (run.comparisons && view.action === "breakdown") return ["Breakdown.", run.breakdown];
+  if (run.comparisons) {
+    const unseen = run.totals.comparisons - run.comparisons.length;
+    return ["Done.", `τ = ${tau}${unseen ? `, after ${withCommas(unseen)} more comparisons that are not shown` : ""}.`];
+  }
   if (view.action === "start") return ["Start.", `S holds only ${nameOf(0)}, and τ = ${tau}.`];
   if (view.action === "iterate") return [`Iteration ${view.tau + 1}.`, `τ = ${tau}.`];
   if (view.action === "breakdown") return ["Breakdown.", `${run.breakdown}. τ was ${tau}.`];

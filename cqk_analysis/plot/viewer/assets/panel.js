@@ -47,7 +47,21 @@ class Panel {
     for (const line of this.#part(".listing").children) {
       line.setAttribute("aria-current", line.dataset.action === view.action);
     }
+    this.#showRunningLine();
     this.#hover(this.#hovered);
+  }
+
+  /** The line of the comparison, and more faintly those that then called the log. */
+  #showRunningLine() {
+    const source = this.#part(".source");
+    for (const line of source.children) {
+      const number = Number(line.dataset.number);
+      const isRunning = number === this.view.comparison?.line;
+      line.setAttribute("aria-current", isRunning);
+      line.classList.toggle("logged", this.view.events.some((event) => event.line === number));
+      const top = line.offsetTop - source.scrollTop;
+      if (isRunning && (top < 0 || top > source.clientHeight - 24)) source.scrollTop = line.offsetTop - source.clientHeight / 2;
+    }
   }
 
   #part(selector) {
@@ -61,6 +75,11 @@ class Panel {
   }
 
   #buildListing() {
+    this.run.source?.lines.forEach((text, k) => {
+      if (!text && !this.run.source.lines[k - 1]) return; // the gap between two functions
+      const line = this.#part(".source").appendChild(create("li", text));
+      line.dataset.number = this.run.source.first + k;
+    });
     let number = 0;
     for (const [depth, text, action] of listingOf(this.run)) {
       const line = create("li", ...typeset(text));

@@ -64,6 +64,15 @@ class EventReplay {
     return this.eventSteps[event] ?? this.last;
   }
 
+  /** The step of a comparison. DTA's test for a reset shares the step of the test before it. */
+  stepOfComparison(comparison) {
+    let step = comparison + 1;
+    this.eventSteps.forEach((at, k) => {
+      if (this.run.resets && ["add", "reset"].includes(this.run.events.kinds[k]) && at < step) step--;
+    });
+    return Math.min(step, this.last);
+  }
+
   #counts(step, done) {
     const kinds = { add: 0, recall: 0, reset: 0, remove: 0 };
     for (let k = 0; k < done; k++) kinds[this.run.events.kinds[k]]++;
