@@ -1,26 +1,29 @@
-"""The adversary against a plain depth-first z3 search, and its reach at n = 30.
+"""The adversary against a plain depth-first z3 search, and what it finds at n = 30.
 
-python -m benchmarks.adversary [dta] [ndta] [unpruned-dta] [unpruned-ndta] [reach] [--n N]
+python -m benchmarks.adversary [PART ...] [--n N]
 """
 
 import argparse
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import TypeVar
 
 import z3
 from gmpy2 import mpq
 
 import cqk_analysis as cqk
 from benchmarks.harness import medians, report
-from cqk_analysis.adversary.subjects import BuiltIn
+from cqk_analysis.adversary.runs import Runner
 from cqk_analysis.adversary.symbolic.forms import Constraint, Form
 from cqk_analysis.adversary.symbolic.paths import Path
-from cqk_analysis.algorithms import Data, Options, algorithm_named
+from cqk_analysis.algorithms import algorithm
+from cqk_analysis.core.rationals import Number
 
-PARTS = ("dta", "ndta", "unpruned-dta", "unpruned-ndta", "reach")
+PARTS = ("dta", "ndta", "unpruned-dta", "unpruned-ndta", "reach", "separate", "weights")
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -40,10 +43,10 @@ class DepthFirst:
     """
 
     def __init__(self, name: str, n: int) -> None:
-        self._subject, self._n = BuiltIn(name, Options()), n
+        self._runner, self._n = Runner(algorithm(name), (mpq(1),) * n), n
         self._solver, self._b = z3.SimpleSolver(), z3.RealVector("b", n)
         self._solver.set("arith.solver", 2)  # as the adversary's
-        self._terms: dict[Constraint, Any] = {}
+        self._terms: dict[Constraint, z3.BoolRef] = {}
         self._taken: list[tuple[bool, Constraint | None]] = []  # with the way still to be taken
         self._position = 0
 
@@ -52,8 +55,8 @@ class DepthFirst:
         n, paths, cost = self._n, 0, 0
         while True:
             self._position = 0
-            answer = self._subject.call([mpq(1)] * n, Form.variables(n), Path(n, self._decide))
-            paths, cost = paths + 1, max(cost, answer.cost)
+            outcome = self._runner.call(Form.variables(n), Path(n, self._decide))
+            paths, cost = paths + 1, max(cost, outcome.counts.examined)
             while self._taken and self._taken[-1][1] is None:
                 self._taken.pop()
                 self._solver.pop()
@@ -90,7 +93,7 @@ class DepthFirst:
         self._solver.add(self._terms[constraint])
 
 
-def michelot(w: list[Any], b: list[Any], D: Any) -> Any:
+def michelot(w: Sequence[Number], b: Sequence[Number], D: Number) -> Number:
     """Michelot's method as a user would write it. At worst it makes n(n+1)/2 comparisons."""
     active = list(zip(w, b, strict=True))
     while True:
@@ -100,13 +103,13 @@ def michelot(w: list[Any], b: list[Any], D: Any) -> Any:
             return tau
 
 
-def as_function(name: str) -> Callable[[list[Any], list[Any], Any], Any]:
+def as_function(name: str) -> Callable[..., Number]:
     """A built-in algorithm as a user's function, of which the adversary knows no bound."""
-    run = algorithm_named(name).run
-    return lambda w, b, D: run(Data(w, b, "D", D), Options()).tau
+    call = algorithm(name).call
+    return lambda w, b, D: call(w, b, D).tau
 
 
-def _timed(call: Callable[[], Any]) -> tuple[Any, float]:
+def _timed(call: Callable[[], T]) -> tuple[T, float]:
     start = time.perf_counter()
     return call(), time.perf_counter() - start
 
@@ -135,15 +138,34 @@ def _reach(n: int = 30, seconds: int = 2) -> None:
         report(what, found.cost / most, at_least=0.8)
 
 
+def _separations(n: int = 30) -> None:
+    for slow, fast, target in (("ndta", "dta", 464), ("dta,prior", "ndta", 462)):
+        found, spent = _timed(partial(cqk.adversary.separate, slow, fast, n, time_limit=10))
+        what = f"`separate` {slow} from {fast}, n = {n}: difference in examined"
+        aside = f"{'proved' if found.exhaustive else 'found'} in {spent:.1f} s"
+        report(what, found.difference, at_least=target, aside=aside)
+    _, spent = _timed(partial(cqk.adversary.separate, "ndta", "dta", range(4, n + 1)))
+    report(f"`separate` ndta from dta, every n from 4 to {n}: seconds", spent, at_most=60)
+
+
+def _weights(n: int = 30) -> None:
+    found, spent = _timed(partial(cqk.adversary.worst_case, "ndta", n, "search", 10))
+    family = cqk.trace(cqk.instances.growing_weights(n), "ndta").counts.examined
+    aside = f"in {spent:.1f} s, with no b above {max(map(abs, found.problem.exact.b))} in size"
+    what = f"ndta with searched weights, n = {n}: examined, against `growing_weights`"
+    report(what, found.cost, at_least=family, aside=aside)
+
+
 def main() -> None:
     """Print a row for each target."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=PARTS, metavar="PART", help=", ".join(PARTS))
     parser.add_argument("--n", type=int, default=7)
     given = parser.parse_args()
+    others = {"reach": _reach, "separate": _separations, "weights": _weights}
     for part in given.parts:
-        if part == "reach":
-            _reach()
+        if part in others:
+            others[part]()
         else:
             name = part.removeprefix("unpruned-")
             _against_depth_first(name, given.n, pruned=name == part)

@@ -1,11 +1,27 @@
-"""Worst cases and counterexamples, found by running an algorithm on symbolic numbers.
+"""Worst cases, separations and proofs, found by running an algorithm on symbolic numbers.
 
 With w and D fixed, each comparison is linear in b, so the inputs that take one path form a
 polyhedron, and z3 can give a point on the other side of any decision or show that there is none.
 """
 
-from cqk_analysis.adversary.attacks import WorstCase, counterexample, worst_case
+from cqk_analysis.adversary.counterexamples import Counterexample, Verdict, counterexample, prove
 from cqk_analysis.adversary.gaps import gap_ratio
+from cqk_analysis.adversary.results import Answer
 from cqk_analysis.adversary.schedules import realize
+from cqk_analysis.adversary.separations import Separation, Separations, separate
+from cqk_analysis.adversary.worst_cases import WorstCase, worst_case
 
-__all__ = ["WorstCase", "counterexample", "gap_ratio", "realize", "worst_case"]
+__all__ = [
+    "Answer",
+    "Counterexample",
+    "Separation",
+    "Separations",
+    "Verdict",
+    "WorstCase",
+    "counterexample",
+    "gap_ratio",
+    "prove",
+    "realize",
+    "separate",
+    "worst_case",
+]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
-from typing import Any
 
 from gmpy2 import mpq, sqrt
 
@@ -14,7 +13,7 @@ from cqk_analysis.core.rationals import Rational, exact
 _TOLERANCE = mpq(101, 100)
 
 
-def gap_ratio(b: Iterable[Any]) -> Rational:
+def gap_ratio(b: Iterable[object]) -> Rational:
     """The least nonzero gap between two values over their range; 1 if they are all equal.
 
     >>> gap_ratio([4, 0, 1, 1])
@@ -39,7 +38,7 @@ class Spacing:
         system += [form.positive(strict=False) for x in b for form in (x - low, high - x)]
         unequal = tuple(d.positive(strict=True) for x in b[1:] for d in (x - b[0], b[0] - x))
         crowded: list[tuple[int, int]] = []  # only pairs that were seen too close get a clause
-        unreached, target = 2, gap_ratio(self.point) * _TOLERANCE
+        unreached, target = mpq(2), gap_ratio(self.point) * _TOLERANCE
         while (reached := gap_ratio(self.point)) < 1 and reached * _TOLERANCE < unreached:
             gap = (high - low) * target
             apart: list[Clause] = [
@@ -81,4 +80,4 @@ def _too_close(point: Point, ratio: Rational) -> list[tuple[int, int]]:
 def _halfway(reached: Rational, unreached: Rational) -> Rational:
     """A simple number near their geometric mean."""
     middle = reached * mpq(sqrt(unreached / reached))
-    return simplest_between((middle, False), (middle * mpq(1001, 1000), False))
+    return simplest_between((middle, False), (middle * mpq(1001, 1000), False)) or middle

@@ -6,18 +6,18 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 from itertools import islice
-from typing import Any
 
 from gmpy2 import mpq
 
+from cqk_analysis.adversary.bounds import ENTRY, REMOVAL
 from cqk_analysis.adversary.gaps import Spacing
-from cqk_analysis.adversary.search.ceilings import ENTRY, REMOVAL, WITH_REMOVAL_PASSES
+from cqk_analysis.adversary.runs import Runner, attacked
+from cqk_analysis.adversary.scopes import checked_weights
 from cqk_analysis.adversary.search.small_numbers import tidied
-from cqk_analysis.adversary.subjects import BuiltIn, checked_weights
 from cqk_analysis.adversary.symbolic.feasibility import Feasibility
 from cqk_analysis.adversary.symbolic.forms import Constraint, Form, Point
 from cqk_analysis.adversary.symbolic.paths import Path
-from cqk_analysis.algorithms import Options
+from cqk_analysis.algorithms import AlgorithmLike
 from cqk_analysis.core.rationals import Rational
 from cqk_analysis.errors import InputError, SolveError, require_integer
 from cqk_analysis.problem import Problem
@@ -28,15 +28,15 @@ _SCANS_COMPARED = 32
 
 
 def realize(
-    algorithm: str,
+    algorithm: AlgorithmLike,
     n: int,
     removals: Iterable[Iterable[int]],
-    w: Any = None,
+    w: object = None,
     time_limit: float | None = 300,
     *,
     maximize_gap: bool = False,
-    reset_rule: str = "updated",
-    removal_order: str = "insertion",
+    reset_rule: str | None = None,
+    removal_order: str | None = None,
 ) -> Problem | None:
     """Build an instance of size n on which pass k of "dta" or "ndta" removes just `removals[k]`.
 
@@ -51,15 +51,16 @@ def realize(
     >>> realize("ndta", 5, removals=[[4]]) is None
     True
     """
-    if algorithm not in WITH_REMOVAL_PASSES:
+    chosen = attacked(algorithm, reset_rule, removal_order)
+    if chosen.listing is None:
         raise InputError('realize needs an algorithm with removal passes: "dta" or "ndta"')
-    subject, weights = BuiltIn(algorithm, Options(reset_rule, removal_order)), checked_weights(n, w)
+    weights = checked_weights(n, w)
     schedule = _pass_of_each(removals, len(weights))
     deadline = time.time() + seconds_allowed(time_limit)
     if len(schedule) == len(weights):
         return None  # S is never empty
     with Watchdog(deadline) as watchdog:
-        attempts = _attempts(subject, weights, schedule, watchdog)
+        attempts = _attempts(Runner(chosen, weights), schedule, watchdog)
         try:
             constraints, point = next(((c, p) for c, p in attempts if p), ([], None))
         except OutOfTime:
@@ -78,7 +79,7 @@ def realize(
                         spacing.widen(other, deadline)
             point, constraints = spacing.point, spacing.constraints()
     problem = Problem(weights, tidied(weights, mpq(1), point, constraints, deadline), D=1)
-    run = trace(problem, algorithm, "exact", reset_rule, removal_order)
+    run = trace(problem, chosen)
     if {e.index: e.pass_number for e in run.events if e.kind == "remove"} != schedule:
         raise SolveError("the exact replay did not follow the schedule")
     return problem
@@ -145,9 +146,10 @@ class _Steering:
 
 
 def _attempts(
-    subject: BuiltIn, w: tuple[Rational, ...], schedule: Mapping[int, int], watchdog: Watchdog
+    runner: Runner, schedule: Mapping[int, int], watchdog: Watchdog
 ) -> Iterator[tuple[list[Constraint], Point | None]]:
     """Each way for the scan to go, with a point if it has one. Those with few refusals first."""
+    w = runner.w
     solver, variables = Feasibility(len(w)), Form.variables(len(w))
     waiting: deque[tuple[int, ...]] = deque([()])
     while waiting:
@@ -155,7 +157,7 @@ def _attempts(
         refused = waiting.popleft()
         steering = _Steering(w, schedule, refused)
         path = Path(len(w), steering)
-        watchdog.call(path, partial(subject.call, w, variables, path))
+        watchdog.call(path, partial(runner.call, variables, path))
         first_open = refused[-1] + 1 if refused else 0
         settled = path.constraints[: steering.choices[first_open - 1] + 1] if refused else []
         if solver.point(settled, watchdog.deadline) is not None:

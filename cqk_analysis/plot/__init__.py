@@ -7,7 +7,7 @@ from cqk_analysis.plot.steps import step_counts
 from cqk_analysis.plot.style import COLOURS, MARKERS, axes_or_new
 from cqk_analysis.plot.theorems import gap_bounds, precision, regimes, reset_region
 from cqk_analysis.plot.viewer import viewer
-from cqk_analysis.plot.worst_cases import worst_cases
+from cqk_analysis.plot.worst_cases import separation, worst_cases
 
 __all__ = [
     "COLOURS",
@@ -19,6 +19,7 @@ __all__ = [
     "regimes",
     "reset_region",
     "save",
+    "separation",
     "step_counts",
     "trace",
     "viewer",

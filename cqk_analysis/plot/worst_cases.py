@@ -1,18 +1,26 @@
-"""What the adversary found: the worst cost against n."""
+"""What the adversary found: the worst cost against n, and two costs that draw apart."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import cycle
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from cqk_analysis.errors import InputError
+from cqk_analysis.plot.growth import formula
 from cqk_analysis.plot.style import COLOURS, GREY, MARKERS, axes_or_new, literal
 
 if TYPE_CHECKING:
-    from cqk_analysis.adversary import WorstCase
+    from cqk_analysis.adversary import Separation, Separations, WorstCase
+
+
+class _Mark(NamedTuple):
+    n: int
+    cost: int
+    is_proved: bool
 
 
 def worst_cases(results: "WorstCase | Iterable[WorstCase]", ax: Axes | None = None) -> Axes:
@@ -20,31 +28,69 @@ def worst_cases(results: "WorstCase | Iterable[WorstCase]", ax: Axes | None = No
 
     A filled mark is a proved maximum. A hollow one is the best found, and so a lower bound.
     """
-    series: dict[str, list[WorstCase]] = {}
-    for result in results if isinstance(results, Iterable) else [results]:
-        series.setdefault(result.label, []).append(result)
-    if not series:
+    listed = list(results) if isinstance(results, Iterable) else [results]
+    if not listed:
         raise InputError("there are no worst cases to plot")
+    counts = {each.count for each in listed}
+    series: dict[str, list[_Mark]] = {}
+    for each in listed:
+        name = literal(each.label) + (f" ({each.count})" if len(counts) > 1 else "")
+        series.setdefault(name, []).append(_Mark(each.problem.n, each.cost, each.exhaustive))
     ax = axes_or_new(ax)
-    handles = []
-    for found, colour, marker in zip(series.values(), cycle(COLOURS), cycle(MARKERS)):
-        found.sort(key=lambda result: result.problem.n)
-        n, cost, proved = np.array([(r.problem.n, r.cost, r.exhaustive) for r in found]).T
-        handles += ax.plot(n, cost, color=colour, marker=marker, lw=1.2)
-        ax.plot(n[proved == 0], cost[proved == 0], marker, color=colour, mfc="white")
-    labels = list(map(literal, series))
-    sizes = [result.problem.n for found in series.values() for result in found]
-    grid = np.linspace(min(sizes), max(sizes), 100)
-    handles += ax.plot(grid, grid * (grid + 1) / 2, "--", color=GREY, lw=1, zorder=1)
-    labels.append("$n(n+1)/2$")
-    if not all(result.exhaustive for found in series.values() for result in found):
-        handles += ax.plot([], [], "o", color=GREY, mfc="white")
-        labels.append("best found, not proved")
+    keys = _draw(ax, list(series.items()))
+    if counts & {"examined", "comparisons"}:
+        sizes = [each.problem.n for each in listed]
+        n = np.linspace(min(sizes), max(sizes), 100)
+        (triangle,) = ax.plot(n, n * (n + 1) / 2, "--", color=GREY, lw=1, zorder=1)
+        keys.insert(len(series), (triangle, "$n(n+1)/2$"))
+    return _finish(ax, keys, f"{counts.pop()}, at worst" if len(counts) == 1 else "worst cost")
+
+
+def separation(result: "Separation | Separations", ax: Axes | None = None) -> Axes:
+    """Each side's cost against n on the instances that `separate` found, with its fitted law.
+
+    A filled mark is a difference that is proved widest, and a hollow one the widest found.
+    """
+    from cqk_analysis.adversary import Separation, Separations
+
+    if isinstance(result, Separation):
+        result = Separations((result,))
+    if not isinstance(result, Separations):
+        raise InputError(f"expected the result of separate(...), not {type(result).__name__}")
+    series = [
+        (
+            literal(algorithm.title) + formula(result.laws[side]),
+            [_Mark(each.problem.n, each.costs[side], each.exhaustive) for each in result],
+        )
+        for side, algorithm in enumerate((result[0].slow, result[0].fast))
+    ]
+    ax = axes_or_new(ax)
+    ax.set_title(literal(result[-1].scope.partition(", ")[2]), fontsize="small", wrap=True)
+    return _finish(ax, _draw(ax, series), f"{result[0].count}, on the same instance")
+
+
+def _draw(ax: Axes, series: Sequence[tuple[str, list[_Mark]]]) -> list[tuple[Line2D, str]]:
+    """Returns the keys of the legend."""
+    keys = []
+    for (name, marks), colour, marker in zip(series, cycle(COLOURS), cycle(MARKERS)):
+        n, cost, proved = np.array(sorted(marks)).T
+        (line,) = ax.plot(n, cost, color=colour, marker=marker, lw=1.2, ms=5, clip_on=False)
+        hollow = n[proved == 0], cost[proved == 0]
+        ax.plot(*hollow, marker, color=colour, mfc="white", ms=5, clip_on=False, in_layout=False)
+        keys.append((line, name))
+    if not all(mark.is_proved for _, marks in series for mark in marks):
+        key = Line2D([], [], marker="o", ls="", color=GREY, mfc="white")
+        keys.append((key, "best found, not proved"))
+    return keys
+
+
+def _finish(ax: Axes, keys: Sequence[tuple[Line2D, str]], ylabel: str) -> Axes:
     # Set afterwards, because a legend drops a label such as "_my_function" that it is given.
-    legend = ax.legend(handles, ["label"] * len(handles), frameon=False, loc="upper left")
-    for text, label in zip(legend.get_texts(), labels, strict=True):
+    lines, placeholders = [line for line, _ in keys], ["label"] * len(keys)
+    legend = ax.legend(lines, placeholders, frameon=False, loc="upper left")
+    for text, (_, label) in zip(legend.get_texts(), keys, strict=True):
         text.set_text(label)
-    ax.set(xlabel="$n$", ylabel="worst cost", ylim=(0, None))
+    ax.set(xlabel="$n$", ylabel=ylabel, ylim=(0, None))
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(
             MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)

@@ -1,10 +1,13 @@
 import itertools
+import pickle
+import random
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import cqk_analysis as cqk
-from cqk_analysis.adversary import counterexample
+from cqk_analysis.adversary import counterexample, prove, worst_case
 from tests.adversary import written
 from tests.oracle import fraction, oracle_tau
 
@@ -127,6 +130,92 @@ def test_returning_x_is_refused():
         counterexample(lambda w, b, D: b, 2)
 
 
+@pytest.mark.usefixtures("patient_start")
 def test_running_out_of_time_is_not_none():
     with pytest.raises(cqk.SolveError, match="time ran out"):
         counterexample(written.michelot, 20, time_limit=0.3)
+
+
+def test_a_counterexample_is_a_problem_that_says_what_is_wrong():
+    def mean(w, b, D):
+        return (sum(b) - D) / len(b)
+
+    found = pickle.loads(pickle.dumps(counterexample(mean, 2)))
+    assert found == cqk.Problem(found.w, found.b, D=1)
+    assert (found.expected, found.got) == (oracle_tau(found), tau_of(mean, found))
+    cut = sum(max(value - found.got, 0) for value in found.b)
+    assert found.reason.startswith(f"its tau is too low: sum(w * max(b - tau, 0)) is {cut}")
+    b = f"[{found.b[0]}, {found.b[1]}]"
+    for shown in (str(found), repr(found), found._repr_html_()):
+        assert all(text in shown for text in (b, f"tau = {found.expected}", f"returns {found.got}"))
+
+
+def test_a_proof_states_its_scope():
+    verdict = prove(written.with_numpy, 3)  # which ignores w
+    assert (bool(verdict), verdict.scope) == (True, "n = 3, w all 1, D = 1, exact arithmetic")
+    assert all(verdict.scope in shown for shown in (str(verdict), verdict._repr_html_()))
+    verdict = prove(written.with_numpy, 2, [2, 2])
+    assert (bool(verdict), verdict.scope) == (False, "n = 2, w all 2, D = 1, exact arithmetic")
+    with pytest.raises(cqk.InputError, match="given weights"):
+        prove("dta", 3, "search")
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda: random.Random(1).randrange(9),
+        lambda: int(np.random.default_rng(1).integers(9)),
+    ],
+)
+def test_a_proof_says_when_it_rests_on_one_seed(draw):
+    def seeded(w, b, D):
+        return written.michelot(w, b, D) + 0 * draw()
+
+    assert prove(seeded, 2).scope.endswith(", one seed of seeded")
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda b: [x - 1 for x in b],
+        lambda b: [min(x, 1000) for x in b],
+    ],
+)
+@pytest.mark.parametrize("zero", [0, 0.0])
+def test_a_float_does_not_switch_the_cross_check_off(spoil, zero):
+    def sniffing(w, b, D):
+        is_symbolic = "computed" in repr(b[0])
+        return written.michelot(w, b if is_symbolic else spoil(b), D) + zero
+
+    with pytest.raises(cqk.InputError, match="another on Fractions"):
+        counterexample(sniffing, 2)
+
+
+def test_a_tie_that_floats_tip_does_not_spoil_a_proof():
+    def tied(w, b, D):
+        is_tipped = 3 * b[0] == 1 and (b[0] + 0.1) - 0.1 != b[0]
+        return written.michelot(w, b, D) + is_tipped
+
+    assert tied([1], [Fraction(1, 3)], 1) == Fraction(1, 3)
+    assert counterexample(tied, 1) is None
+
+
+def test_a_projection_is_a_wrong_signature():
+    with pytest.raises(cqk.InputError, match=r"must take \(w, b, D\)"):
+        counterexample(lambda v, z=1, tol=1e-4: v, 3)
+
+
+def test_a_division_by_zero_is_a_fault_only_if_its_infinity_is_used():
+    def in_an_array(w, b, D):
+        sums = np.cumsum([0 * D, *sorted(b, reverse=True)])
+        return max(((sums - D) / np.arange(len(b) + 1))[1:])
+
+    def one_by_one(w, b, D):
+        descending = sorted(b, reverse=True)
+        return max([(sum(descending[:k]) - D) / k for k in range(len(b) + 1)][1:])
+
+    for function in (in_an_array, one_by_one):
+        assert counterexample(function, 3) is None
+        assert worst_case(function, 3).exhaustive
+    assert prove(one_by_one, 2).scope.endswith("x / 0 infinite")
+    assert "ZeroDivisionError" in counterexample(lambda w, b, D: b[0] / (0 * D), 2).outcome

@@ -83,7 +83,7 @@ def test_the_widest_gap_lies_between_corollary_1_and_theorem_8():
     ("algorithm", "removals", "cause"),
     [
         ("sort", [[0]], "removal passes"),
-        (max, [[0]], "removal passes"),
+        (lambda w, b, D: 0, [[0]], "removal passes"),
         ("ndta", [0, 1], "a list for each pass"),
         ("ndta", [[4]], r"removals\[0\] must be at most 3"),
         ("ndta", [[0], [-1]], r"removals\[1\] must be at least 0"),

@@ -1,6 +1,7 @@
 import itertools
 import math
 import multiprocessing
+import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
@@ -11,18 +12,20 @@ from gmpy2 import mpq
 import cqk_analysis as cqk
 from benchmarks.adversary import DepthFirst
 from cqk_analysis.adversary import counterexample, worst_case
-from cqk_analysis.adversary.runs import Attack
-from cqk_analysis.adversary.search.beam import Growth
+from cqk_analysis.adversary.costs import COUNTS, Cost
+from cqk_analysis.adversary.counterexamples import Wrongness
+from cqk_analysis.adversary.runs import Runner
+from cqk_analysis.adversary.scopes import checked_weights
 from cqk_analysis.adversary.search.exploration import Exploration
-from cqk_analysis.adversary.subjects import checked_weights, subject_of
+from cqk_analysis.adversary.search.growth import Growth
+from cqk_analysis.algorithms import ALGORITHMS, Algorithm
 from cqk_analysis.runtime.watchdog import Watchdog
+from tests import transcriptions
 from tests.adversary import written
 
-ORDERS = ("insertion", "reverse", "swap")
 
-
-def objective_of(algorithm, n, w=None, rule="updated", order="insertion", checks_tau=False):
-    return Attack(subject_of(algorithm, rule, order), checked_weights(n, w), checks_tau)
+def objective_of(spec, n, w=None, count="comparisons"):
+    return Cost(Runner(cqk.algorithm(spec), checked_weights(n, w)), count)
 
 
 def explored(objective, pause=math.inf):
@@ -45,25 +48,49 @@ def test_the_exhaustive_maxima(algorithm, short_by, n):
 
 @pytest.mark.parametrize("algorithm", ["dta", "ndta"])
 def test_with_no_bound_every_path_of_a_plain_search_is_walked_once(algorithm):
-    exploration = explored(objective_of(algorithm, 4, checks_tau=True))
+    exploration = explored(Wrongness(objective_of(algorithm, 4).runner))
     plain = DepthFirst(algorithm, 4).explore()
-    assert (exploration.runs, exploration.best.score) == (plain.paths, plain.cost)
+    assert (exploration.runs, worst_case(algorithm, 4).cost) == (plain.paths, plain.cost)
 
 
-@pytest.mark.parametrize("order", ORDERS)
-@pytest.mark.parametrize(
-    ("algorithm", "rule"), [("ndta", "updated"), ("dta", "updated"), ("dta", "prior")]
-)
-def test_no_run_passes_the_ceiling_of_its_branch(algorithm, rule, order):
-    w = [2, 1, 5, 1]
-    objective, watchdog = objective_of(algorithm, 4, w, rule, order), Watchdog(math.inf)
+@pytest.mark.parametrize("count", COUNTS)
+@pytest.mark.parametrize("order", ["insertion", "reverse", "swap"])
+@pytest.mark.parametrize("name", ["ndta", "dta", "dta,prior"])
+def test_no_run_leaves_the_bounds_of_its_branch(name, order, count):
+    objective = objective_of(f"{name},{order}", 4, [2, 1, 5, 1], count)
     grid = itertools.product([0], *[[-9, -2, mpq(-1, 4), 0, 1]] * 3)
-    walks = {walk.constraints: walk for walk in (objective.walk(b, watchdog) for b in grid)}
-    for one, other in itertools.permutations(walks.values(), 2):
+    walks = (objective.walk_with_floors(tuple(map(mpq, b)), Watchdog(math.inf)) for b in grid)
+    paths = {walk.constraints: (walk, floors) for walk, floors in walks}
+    for (one, floors), (other, _) in itertools.permutations(paths.values(), 2):
         pairs = zip(one.constraints, other.constraints, strict=False)
-        assert other.score <= one.ceilings[[a == b for a, b in pairs].index(False)]
-    unbounded = explored(objective_of(algorithm, 4, w, rule, order, checks_tau=True))
-    assert explored(objective).best.score == unbounded.best.score
+        fork = [a == b for a, b in pairs].index(False)
+        assert floors[fork] <= other.score <= one.ceilings[fork]
+        assert objective.bounds.floor <= other.score <= objective.ceiling
+
+
+@pytest.mark.parametrize("count", COUNTS)
+@pytest.mark.parametrize(
+    ("name", "function"), [("ndta", transcriptions.ndta_logged), ("dta", transcriptions.dta_logged)]
+)
+def test_a_transcription_costs_what_the_built_in_does(name, function, count):
+    # The function has no bounds, so this also shows that those of the built-in exclude no maximum.
+    ours, theirs = (worst_case(each, 4, [2, 1, 5, 1], count=count) for each in (name, function))
+    assert (theirs.cost, theirs.exhaustive) == (ours.cost, ours.exhaustive)
+    run = cqk.trace(ours.problem, name)
+    assert {**vars(run.counts), "comparisons": run.comparisons}[count] == ours.cost
+
+
+def test_the_default_counts():
+    found = [worst_case(each, 4) for each in ("ndta", transcriptions.ndta_logged, written.ndta)]
+    expected = [("examined", 10), ("examined", 10), ("comparisons", 13)]
+    assert [(each.count, each.cost) for each in found] == expected
+    assert worst_case("ndta", 4, count="comparisons").cost == 13
+
+
+def test_an_algorithm_registered_from_outside(monkeypatch):
+    monkeypatch.setitem(ALGORITHMS, "third", Algorithm("Third", ALGORITHMS["ndta"].run, True))
+    found = worst_case("third", 4, count="passes")
+    assert (found.label, found.cost, found.exhaustive) == ("Third", 4, True)
 
 
 def test_pausing_after_every_decision_loses_no_branch():
@@ -122,12 +149,43 @@ def test_one_round_of_growth_comes_near_the_maximum_at_30(function, most, w):
     assert 0.9 * most <= growth.best.score <= most
 
 
+@pytest.mark.usefixtures("patient_start")
 def test_a_search_that_runs_out_of_time_claims_no_proof():
-    seen = []
-    found = worst_case(written.ndta, 30, time_limit=1, progress=lambda *pair: seen.append(pair))
+    found = worst_case(written.ndta, 30, time_limit=0.3)
     assert not found.exhaustive
+    assert "the most found" in found.summary
     assert written.comparisons(written.ndta, found.problem) == found.cost
-    assert (0, 1) in seen
+
+
+def test_progress_is_told_the_seconds():
+    seen = []
+    worst_case("dta", 3, time_limit=10**6, progress=lambda *pair: seen.append(pair))
+    assert {allowed for _, allowed in seen} == {10**6}
+
+
+def test_a_result_shows_its_scope_and_the_answer():
+    found = worst_case(lambda w, b, D: min(b), 2, [1, "7/2"])
+    assert found.scope == "n = 2, w = [1, 7/2], D = 1, exact arithmetic"
+    assert (found.answer.expected, found.answer.got) == (mpq(-2, 9), 0)
+    for shown in (str(found), found._repr_html_()):
+        assert all(text in shown for text in (found.scope, "[0, 0]", "-2/9", "too high"))
+    assert "&lt;lambda&gt;" in found._repr_html_()
+    assert "b = [0, 0]" in repr(found)
+    assert worst_case("dta", 3).answer.reason is None
+
+
+@pytest.mark.parametrize(
+    ("function", "returned"),
+    [
+        (lambda w, b, D: b.sort(), "None"),
+        (lambda w, b, D: None if b[0] == 41 else min(b), "None"),
+        (lambda w, b, D: b, "a list"),
+    ],
+)
+def test_a_function_that_gives_no_tau_is_not_called_exhaustive(function, returned):
+    found = worst_case(function, 3)
+    assert not found.exhaustive
+    assert f"returns {returned}, not tau" in found.summary
 
 
 def test_ctrl_c_keeps_the_best():
@@ -142,6 +200,7 @@ def test_ctrl_c_keeps_the_best():
     assert (found.interrupted, found.exhaustive, found.cost) == (True, False, 78)
 
 
+@pytest.mark.usefixtures("patient_start")
 def test_unknown_from_z3_is_no_proof(monkeypatch):
     monkeypatch.setattr(z3, "Z3_solver_check", lambda *_: z3.Z3_L_UNDEF)
     monkeypatch.setattr(z3.Solver, "reason_unknown", lambda _: "timeout")
@@ -155,6 +214,7 @@ def test_unknown_from_z3_is_no_proof(monkeypatch):
         worst_case(written.michelot, 4)
 
 
+@pytest.mark.usefixtures("patient_start")
 def test_a_run_that_swallows_the_deadline_is_not_scored():
     def dawdling(w, b, D):
         if b[0] > 5:
@@ -173,12 +233,21 @@ def test_executors_reach_the_same_proof(tmp_path):
     alone = worst_case(f"{tmp_path}/mine.py:f", 5)
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         shared = worst_case(f"{tmp_path}/mine.py:f", 5, executor=pool)
-        with pytest.raises(cqk.InputError, match="cannot be sent to other processes"):
-            worst_case(lambda w, b, D: 0, 3, executor=pool)
+        assert worst_case(lambda w, b, D: min(b), 3, executor=pool).cost == 2
     assert (shared.cost, shared.exhaustive) == (alone.cost, True)
     with ThreadPoolExecutor(2) as pool:
         assert worst_case("dta", 6, executor=pool).exhaustive
-        assert worst_case(written.michelot, 9, time_limit=1.5, executor=pool).cost == 45
+
+
+def test_growth_goes_on_in_the_workers():
+    def stops_there(w, b, D):
+        if len(b) < 9 and threading.current_thread() is not threading.main_thread():
+            raise KeyboardInterrupt
+        return written.michelot(w, b, D)
+
+    with ThreadPoolExecutor(2) as pool:
+        found = worst_case(stops_there, 9, time_limit=None, executor=pool)
+    assert (found.cost, found.interrupted) == (45, True)
 
 
 @pytest.mark.parametrize(
@@ -188,6 +257,9 @@ def test_the_linear_rivals(name):
     found = worst_case(name, 3)
     assert found.exhaustive
     assert cqk.trace(found.problem, name).counts.examined == found.cost
+    assert ("one seed" in found.scope) == (name in ("median", "sort"))
+    found = worst_case(name, 3, count="comparisons")
+    assert cqk.trace(found.problem, name).comparisons == found.cost
     assert counterexample(name, 3, w=[2, 1, 3]) is None
 
 
@@ -198,6 +270,13 @@ def test_the_linear_rivals(name):
         (("nope", 3), {}, "unknown algorithm"),
         ((7, 3), {}, "a name or a function"),
         ((lambda b: 0, 3), {}, r"must take \(w, b, D\)"),
+        ((lambda v, z=1, tol=1e-4: v, 3), {}, r"must take \(w, b, D\)"),
+        ((lambda w, b, D, log: 0, 3), {}, "never called log.add"),
+        ((lambda w, b, D, log: log.remove(0, 0), 3), {}, r"line \d+ .*log.remove"),
+        (("dta", 3), {"count": "pases"}, "did you mean passes"),
+        ((written.ndta, 3), {"count": "passes"}, "only comparisons"),
+        (("dta", 3), {"max_b": 9}, "search over the weights"),
+        (("dta", 3, "search"), {"max_b": 0}, "max_b must be at least 1"),
         (("dta", 0), {}, "n must be at least 1"),
         (("dta", 10**9), {}, "n must be at most 200"),
         (("dta", 3, [1, 2]), {}, "w has 2 entries"),

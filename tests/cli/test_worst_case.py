@@ -44,7 +44,26 @@ def test_json_is_not_mixed_with_what_the_function_prints(cli):
     found = json.loads(out)
     assert (status, found["cost"], found["exhaustive"]) == (0, 2, True)
     assert found["w"] == ["1", "2", "7/2"]
+    assert found["scope"] == "n = 3, w = [1, 2, 7/2], D = 1, exact arithmetic"
+    assert "too high" in found["answer"]["wrong"]
     assert "thinking" in err
+
+
+def test_a_count_in_whole_numbers_and_as_latex(cli, tmp_path):
+    arguments = ("-a", "ndta", "-n", 5, "--count", "passes", "--latex", "e.tex", "-o", "p.json")
+    found = json.loads(cli("worst-case", *arguments, "--json")[1])
+    whole = found["in_integers"]
+    problem = cqk.Problem(whole["w"], list(map(int, whole["b"])), D=int(whole["D"]))
+    assert (found["count"], found["cost"], found["D"]) == ("passes", 5, "1")
+    assert cqk.trace(problem, "ndta").events[-1].pass_number == 4
+    assert f"$D = {whole['D']}$" in (tmp_path / "e.tex").read_text()
+    assert cqk.load("p.json").D == 1
+
+
+def test_searching_the_weights(cli):
+    status, out, _ = cli("worst-case", "ndta", "-n", 2, "--w", "search", "--max-b", 9)
+    assert (status, "whole b from -9 to 9" in out) == (0, True)
+    assert ["2", "3", "no"] in [line.split() for line in out.splitlines()]
 
 
 def test_a_counterexample_exits_1_and_a_proof_0(cli):
@@ -55,14 +74,18 @@ def test_a_counterexample_exits_1_and_a_proof_0(cli):
     assert str(cqk.trace(problem).tau) == found["tau"] != str(min(problem.b))
     status, out, _ = cli("worst-case", "ndta", "--n", "2,3", "--counterexample")
     assert (status, out.count("right on every b")) == (0, 2)
+    assert "(n = 3, w all 1, D = 1, exact arithmetic)" in out
+    found = json.loads(cli("worst-case", "median", "--n", "1..3", "--counterexample", "--json")[1])
+    assert found["proved"] == [1, 2, 3]
+    assert found["scope"].startswith("n = 1 to 3, w all 1, D = 1, exact arithmetic, one seed")
 
 
 def test_a_counterexample_says_what_the_function_did(cli, tmp_path):
     out = cli("worst-case", "mine.py:lowest", "-n", 1, "--counterexample")[1]
-    assert out.startswith("n = 1: tau = -1 here, but lowest returns 0\n")
+    assert all(text in out for text in ("[0]", "tau = -1", "lowest returns 0", "too high"))
     (tmp_path / "short.py").write_text("def f(w, b, D):\n    return b[1]\n")
     out = cli("worst-case", "short.py:f", "-n", 1, "--counterexample")[1]
-    assert "but short.py, line 2 (`return b[1]`): it raises IndexError" in out
+    assert "short.py, line 2 (`return b[1]`): it raises IndexError" in out
 
 
 def test_ctrl_c_still_prints_and_saves(cli):
@@ -80,6 +103,8 @@ def test_ctrl_c_still_prints_and_saves(cli):
         ("absent.py:f --n 3", "cannot read absent.py"),
         ("broken.py:f --n 3", "broken.py, line 1"),
         ("failing.py:f --n 3", "failing.py, line 2"),
+        ("dta -a ndta --n 3", "one algorithm"),
+        ("dta --n 3 --w search --counterexample", "given weights"),
         ("dta --n six", "--n"),
         ("dta --n 5..3", "--n"),
         ("dta --n 2..99999999999", "at most 200"),

@@ -25,3 +25,13 @@ def test_nothing_to_plot():
 def test_one_result_needs_no_list():
     ax = cqk.plot.worst_cases(cqk.adversary.worst_case("ndta", 3))
     assert ax.lines[0].get_xydata().tolist() == [[3, 6]]
+
+
+def test_a_separation_has_both_costs_and_their_laws():
+    ax = cqk.plot.separation(cqk.adversary.separate("ndta", "dta", range(2, 7)))
+    slow, fast = (line.get_ydata().tolist() for line in ax.lines[::2])
+    assert (slow, fast) == ([3, 6, 10, 15, 21], [1] * 5)
+    labels = [text.get_text() for text in ax.get_legend().get_texts()]
+    assert labels == ["NDTA: $n^2/2 + n/2$", "DTA: $1$"]
+    with pytest.raises(cqk.InputError, match="result of separate"):
+        cqk.plot.separation([])

@@ -32,6 +32,7 @@ class Exploration:
     branches: list[Branch]
     best: Find | None = None
     runs: int = 0
+    caveat: str | None = None
     _solver: Remembering | None = field(default=None, repr=False)
 
     @classmethod
@@ -55,6 +56,7 @@ class Exploration:
             raise unrepeatable(self.objective.label, branch.point)
         self.best = better(self.best, Find(walk.score, branch.point))
         self.runs += 1
+        self.caveat = self.caveat or walk.caveat
 
         parts: list[Branch] = []
         listed = list(dict.fromkeys(branch.prefix))

@@ -51,7 +51,7 @@ class Surroundings:
     def simplify(self, i: int) -> bool:
         """Make coordinate i as simple as the constraints allow, and say whether it changed."""
         value = self._simplest(i, self._kept)
-        if value == self.point[i]:
+        if value is None or value == self.point[i]:
             return False
         self.point = (*self.point[:i], value, *self.point[i + 1 :])
         old, new = self._whole, scaled(self.point)
@@ -90,9 +90,9 @@ def simplest_between(low: End, high: End) -> Rational | None:
     """
     if low and high and (low[0] > high[0] or (low[0] == high[0] and (low[1] or high[1]))):
         return None
-    if not _reaches(high, 0):
-        return -_simplest_positive((-high[0], high[1]), low and (-low[0], low[1]))  # type: ignore[index]
-    if low is None or _reaches((-low[0], low[1]), 0):
+    if high and not _reaches(high, mpq(0)):
+        return -_simplest_positive((-high[0], high[1]), low and (-low[0], low[1]))
+    if low is None or _reaches((-low[0], low[1]), mpq(0)):
         return mpq(0)
     return _simplest_positive(low, high)
 
@@ -103,12 +103,12 @@ def _reaches(high: End, value: Rational) -> bool:
 
 def _simplest_positive(low: tuple[Rational, bool], high: End) -> Rational:
     """Follow the continued fraction that both ends share, until a whole number lies between."""
-    p, q, previous_p, previous_q = 1, 0, 0, 1
+    p, q, previous_p, previous_q = map(mpq, (1, 0, 0, 1))
     while True:
-        floor = low[0] // 1
+        floor = mpq(low[0] // 1)
         whole = floor if floor == low[0] and not low[1] else floor + 1
         if high is None or _reaches(high, whole):
-            return mpq(whole * p + previous_p, whole * q + previous_q)
+            return (whole * p + previous_p) / (whole * q + previous_q)
         p, q, previous_p, previous_q = floor * p + previous_p, floor * q + previous_q, p, q
         beyond = None if low[0] == floor else (1 / (low[0] - floor), low[1])
         low, high = (1 / (high[0] - floor), high[1]), beyond

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, Self
 
 from cqk_analysis.adversary.symbolic.forms import Constraint, Point
 from cqk_analysis.core.rationals import Rational
@@ -34,12 +34,14 @@ class Walk:
 
     `ceilings[k]`, if there are any, bounds the score of the inputs that first fail at
     `constraints[k]`. `is_idealised` says that the run met floats, which a real run would round.
+    `caveat` is a reason not to call any result of the search proved.
     """
 
     score: float
     constraints: tuple[Constraint, ...]
     ceilings: Sequence[float] = ()
     is_idealised: bool = False
+    caveat: str | None = None
 
 
 class Objective(Protocol):
@@ -68,6 +70,13 @@ class Objective(Protocol):
         """Run on rationals. A shorter `point` takes the first weights, and may score -inf."""
 
 
+class Rescalable(Objective, Protocol):
+    """An objective that can be asked of other weights, and of another D."""
+
+    def at(self, w: tuple[Rational, ...], D: Rational) -> Self:
+        """The same question with these."""
+
+
 def unrepeatable(label: str, point: Point) -> InputError:
     """The error for a function that ran in two ways on one input."""
     return InputError(
@@ -76,7 +85,7 @@ def unrepeatable(label: str, point: Point) -> InputError:
     )
 
 
-def shown(point: Sequence[Rational], name: str = "b") -> str:
-    """A vector in an error message."""
-    listed = [abbreviate(value) for value in point[:12]] + ["..."] * (len(point) > 12)
+def shown(point: Sequence[Rational], name: str = "b", most: int = 12) -> str:
+    """A vector in a message, cut after `most` entries."""
+    listed = [abbreviate(value) for value in point[:most]] + ["..."] * (len(point) > most)
     return f"{name} = [{', '.join(listed)}]"

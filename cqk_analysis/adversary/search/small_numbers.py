@@ -3,7 +3,10 @@
 import time
 from collections.abc import Sequence
 
+from gmpy2 import mpq
+
 from cqk_analysis.adversary.search.nearby_points import Surroundings
+from cqk_analysis.adversary.symbolic.feasibility import Feasibility
 from cqk_analysis.adversary.symbolic.forms import Constraint, Point, scaled
 from cqk_analysis.core.rationals import Rational
 from cqk_analysis.core.threshold import exact_threshold
@@ -24,12 +27,21 @@ def tidied(
     best = point
     # Most algorithms run alike on b + shift. The finest gaps lie near tau, and simple numbers lie
     # closest together near zero.
-    for shift in dict.fromkeys((exact_threshold(Problem(w, point, D=D).exact), 0)):
+    for shift in dict.fromkeys((exact_threshold(Problem(w, point, D=D).exact), mpq(0))):
         start = tuple(value - shift for value in point)
         whole = scaled(start)
         if all(time.time() < deadline and kept.holds(whole) for kept in constraints):
             best = min(best, _swept(Surroundings(start, constraints), deadline), key=_size)
     return best
+
+
+def interior(
+    n: int, constraints: Sequence[Constraint], deadline: float
+) -> tuple[Point, tuple[Constraint, ...]] | None:
+    """A point that meets `constraints` with no tie, and their strict forms; None if all tie."""
+    inner = tuple(Constraint(row, strict or any(row[:-1])) for row, strict in constraints)
+    point = Feasibility(n).point(inner, deadline)
+    return (point, inner) if point else None
 
 
 def _swept(surroundings: Surroundings, deadline: float) -> Point:

@@ -1,176 +1,179 @@
 """`cqk worst-case`."""
 
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout, suppress
+from collections.abc import Callable
+from contextlib import redirect_stdout, suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
 import cqk_analysis as cqk
-from cqk_analysis.cli import options
+from cqk_analysis.cli import completion, options, searching
 from cqk_analysis.cli.destinations import check_destinations
 from cqk_analysis.cli.executors import Jobs, Scheduler, open_executor
-from cqk_analysis.cli.output import print_json, print_table, progress
+from cqk_analysis.cli.output import print_json, print_prose, print_table, running
 from cqk_analysis.cli.sizes import parse_sizes
 from cqk_analysis.errors import InputError
 
 if TYPE_CHECKING:
-    from cqk_analysis import Problem
-    from cqk_analysis.adversary import WorstCase
+    from cqk_analysis.adversary import Answer, Verdict, WorstCase
 
 
 def worst_case(
     algorithm: Annotated[
-        str,
+        str | None,
         Argument(
-            metavar="ALGORITHM",
-            help="A built-in name, or my_file.py:my_function for your own f(w, b, D) -> tau.",
+            metavar="[ALGORITHM]",
+            help="Such as dta, newton, dta,prior or your own mine.py:f.",
+            show_default=False,
+            autocompletion=completion.algorithms,
         ),
-    ],
-    n: Annotated[
-        str, Option("--n", "-n", metavar="SIZES", help="Such as 6, 2..7, 5,10,20 or 10..50:10.")
-    ],
-    weights: Annotated[
-        str | None, Option("--w", metavar="LIST", help="Such as 1,2,7/2. All 1 by default.")
     ] = None,
+    *,
+    n: searching.Sizes,
+    named: options.Algorithm = None,
+    weights: searching.Weights = None,
+    max_b: searching.MaxB = None,
+    count: searching.Count = None,
     time_limit: Annotated[float, Option(metavar="SECONDS", help="For each size.")] = 60,
     counterexample: Annotated[
         bool, Option("--counterexample", help="Look for a wrong tau instead; exit 1 on one.")
     ] = False,
-    reset_rule: options.ResetRule = "updated",
-    removal_order: options.RemovalOrder = "insertion",
-    out: Annotated[Path | None, Option(metavar="FILE", help="Save the last instance.")] = None,
-    plot: Annotated[
-        Path | None, Option(metavar="FILE", help="Draw cost against n as .png, .pdf or .svg.")
-    ] = None,
+    reset_rule: options.ResetRule = None,
+    removal_order: options.RemovalOrder = None,
+    out: searching.Out = None,
+    plot: searching.Plot = None,
+    latex: searching.Latex = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Find the input that costs an algorithm most, or one on which it is wrong.
 
+    It counts the elements examined, or the comparisons of a function that has no log.
     Ctrl-C ends the search, and what it has found is still printed and saved.
     """
-    from cqk_analysis.adversary.attacks import outcome_on
-    from cqk_analysis.adversary.subjects import MAX_SIZE, checked_weights
+    from cqk_analysis.adversary.runs import attacked
+    from cqk_analysis.adversary.scopes import MAX_SIZE, checked_max_b, checked_weights, is_search
 
-    sizes, w = parse_sizes(n, MAX_SIZE), weights.split(",") if weights else None
+    if algorithm is not None and named is not None:
+        raise InputError("name one algorithm: cqk separate compares two")
+    spec = next((each for each in (algorithm, named) if each is not None), "dta")
+    sizes, w = parse_sizes(n, MAX_SIZE), searching.read_weights(weights)
     for size in sizes:
-        checked_weights(size, w)
-    check_destinations(out=out, plot=plot)
-    if plot and counterexample:
-        raise InputError("--plot draws costs, so it does not go with --counterexample")
+        checked_weights(size, None if is_search(w) else w)
+    max_b = checked_max_b(sizes[-1], w, max_b)
+    check_destinations(latex, out=out, plot=plot)
+    for flag, given in (("--plot", plot), ("--latex", latex), ("--count", count)):
+        if given and counterexample:
+            raise InputError(f"{flag} is about costs, so it does not go with --counterexample")
+    with redirect_stdout(sys.stderr):
+        chosen = attacked(spec, reset_rule, removal_order)
     with open_executor(jobs, scheduler) as executor:
-        attack = partial(
-            cqk.adversary.counterexample if counterexample else cqk.adversary.worst_case,
-            algorithm,
-            w=w,
-            time_limit=time_limit,
-            reset_rule=reset_rule,
-            removal_order=removal_order,
-            executor=executor,
-        )
         if counterexample:
-            outcome = partial(
-                outcome_on, algorithm, reset_rule=reset_rule, removal_order=removal_order
-            )
-            _refute(attack, outcome, algorithm, sizes, out, as_json)
-        else:
-            _maximise(attack, algorithm, sizes, out, plot, as_json)
+            prove = partial(cqk.adversary.prove, chosen, w=w, time_limit=time_limit)
+            _refute(partial(prove, executor=executor), spec, sizes, out, as_json)
+            return
+        attack = partial(cqk.adversary.worst_case, chosen, w=w, time_limit=time_limit)
+        results = _maximise(partial(attack, count=count, max_b=max_b, executor=executor), sizes)
+    last = results[-1]
+    if as_json:
+        found = list(map(_fields, results))
+        print_json({"algorithm": spec, "count": last.count, **found[-1], "sizes": found})
+    else:
+        _print(results)
+    if out:
+        cqk.save(last.problem, out)
+    if plot:
+        cqk.plot.save(cqk.plot.worst_cases(results), plot, close=True)
+    if latex:
+        searching.write_example(last, latex)
+    if last.interrupted or len(results) < len(sizes):
+        raise KeyboardInterrupt
 
 
-@contextmanager
-def _searching(n: int) -> Iterator[Any]:
-    # What the user's function prints must not end up in the table or the JSON.
-    with progress(f"n = {n}, seconds searched") as report, redirect_stdout(sys.stderr):
-        yield report
-
-
-def _maximise(
-    attack: Callable[..., Any],
-    algorithm: str,
-    sizes: list[int],
-    out: Path | None,
-    plot: Path | None,
-    as_json: bool,
-) -> None:
-    results: list[WorstCase] = []
+def _maximise(attack: Callable[..., "WorstCase"], sizes: list[int]) -> list["WorstCase"]:
+    results = []
     with suppress(KeyboardInterrupt):
         for n in sizes:
-            with _searching(n) as report:
+            with running(f"n = {n}, seconds searched") as report:
                 results.append(attack(n, progress=report))
             if results[-1].interrupted:
                 break
     if not results:
         raise KeyboardInterrupt
+    return results
+
+
+def _print(results: list["WorstCase"]) -> None:
+    from cqk_analysis.adversary.results import listed
+    from cqk_analysis.adversary.scopes import scope_over
+
     last = results[-1]
-    if as_json:
-        found = [{"cost": r.cost, "exhaustive": r.exhaustive, **_data(r.problem)} for r in results]
-        print_json({"algorithm": algorithm, **found[-1], "sizes": found})
-    else:
-        print(f"Worst cases of {last.label}\n")
-        rows = [(r.problem.n, f"{r.cost:,}", "yes" if r.exhaustive else "no") for r in results]
-        print_table(("n", "cost", "exhaustive"), rows, ">><")
-        _print_instance(last.problem)
-    if out:
-        cqk.save(last.problem, out)
-    if plot:
-        cqk.plot.save(cqk.plot.worst_cases(results), plot, close=True)
-    if last.interrupted or len(results) < len(sizes):
-        raise KeyboardInterrupt
+    scope = scope_over([each.problem.n for each in results], last.scope)
+    print_prose(f"Worst cases of {last.label} ({scope})")
+    print()
+    rows = [(r.problem.n, f"{r.cost:,}", "yes" if r.exhaustive else "no") for r in results]
+    print_table(("n", last.count, "exhaustive"), rows, ">><")
+    print()
+    caveats = [("caveat", each.caveat) for each in results if each.caveat]
+    print(listed(last.facts + caveats[:1]))
+
+
+def _fields(found: "WorstCase") -> dict[str, object]:
+    from cqk_analysis.formats.saved.separations import instance_fields
+
+    return {
+        "cost": found.cost,
+        "exhaustive": found.exhaustive,
+        "scope": found.scope,
+        "caveat": found.caveat,
+        **instance_fields(found.problem),
+        "in_integers": found.in_integers and instance_fields(found.in_integers),
+        "answer": found.answer and _answer_fields(found.answer),
+    }
+
+
+def _answer_fields(answer: "Answer") -> dict[str, object]:
+    from cqk_analysis.formats.saved.separations import instance_fields
+    from cqk_analysis.notation import lossless
+
+    return {
+        **instance_fields(answer.problem),
+        "tau": lossless(answer.expected),
+        "got": None if answer.got is None else lossless(answer.got),
+        "outcome": answer.outcome,
+        "wrong": answer.reason,
+    }
 
 
 def _refute(
-    attack: Callable[..., Any],
-    outcome: Callable[["Problem"], str],
-    algorithm: str,
-    sizes: list[int],
-    out: Path | None,
-    as_json: bool,
+    prove: Callable[..., "Verdict"], spec: str, sizes: list[int], out: Path | None, as_json: bool
 ) -> None:
-    from cqk_analysis.core.threshold import exact_threshold
-    from cqk_analysis.notation import abbreviate, lossless
+    from cqk_analysis.adversary.scopes import scope_over
 
-    proved, problem = [], None
+    proved, scopes, found = [], [], None
     for n in sizes:
-        with _searching(n) as report:
-            problem = attack(n, progress=report)
-        if problem is not None:
+        with running(f"n = {n}, seconds searched") as report:
+            verdict = prove(n, progress=report)
+        if not as_json:
+            print(verdict)
+        if (found := verdict.counterexample) is not None:
             break
         proved.append(n)
-        if not as_json:
-            print(f"n = {n}: right on every b")
-    document: dict[str, Any] = {"algorithm": algorithm, "proved": proved, "counterexample": None}
-    if problem is not None:
-        tau = exact_threshold(problem.exact)
-        with _searching(problem.n):
-            seen = outcome(problem)
-        document["counterexample"] = {**_data(problem), "tau": lossless(tau), "outcome": seen}
-        if not as_json:
-            print(f"n = {problem.n}: tau = {abbreviate(tau, 24)} here, but {seen}")
-            _print_instance(problem)
+        scopes.append(verdict.scope)
     if as_json:
-        print_json(document)
-    if problem is not None:
+        print_json(
+            {
+                "algorithm": spec,
+                "proved": proved,
+                "scope": scope_over(proved, scopes[-1]) if proved else verdict.scope,
+                "counterexample": found and {**_answer_fields(found.answer), "scope": found.scope},
+            }
+        )
+    if found is not None:
         if out:
-            cqk.save(problem, out)
+            cqk.save(found, out)
         raise Exit(1)
-
-
-def _data(problem: "Problem") -> dict[str, Any]:
-    from cqk_analysis.notation import lossless
-
-    w, b = (list(map(lossless, vector)) for vector in (problem.w, problem.b))
-    return {"n": problem.n, "w": w, "b": b, "D": lossless(problem.D)}
-
-
-def _print_instance(problem: "Problem") -> None:
-    from cqk_analysis.notation import abbreviate
-
-    print()
-    for name, vector in (("w", problem.w), ("b", problem.b)):
-        print(f"{name} = [{', '.join(abbreviate(value, 24) for value in vector)}]")
-    print("D = 1")

@@ -1,0 +1,94 @@
+"""`cqk separate`."""
+
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+import cqk_analysis as cqk
+from cqk_analysis.cli import completion, options, searching
+from cqk_analysis.cli.destinations import check_destinations
+from cqk_analysis.cli.executors import Jobs, Scheduler, open_executor
+from cqk_analysis.cli.output import print_json, print_prose, print_table, running
+from cqk_analysis.cli.sizes import parse_sizes
+
+if TYPE_CHECKING:
+    from cqk_analysis.adversary import Separations
+
+
+def separate(
+    slow: Annotated[
+        str,
+        Argument(
+            metavar="SLOW",
+            help="The algorithm to make slow: such as ndta, dta,prior or your own mine.py:f.",
+            autocompletion=completion.algorithms,
+        ),
+    ],
+    fast: Annotated[
+        str,
+        Argument(
+            metavar="FAST", help="The one to keep fast.", autocompletion=completion.algorithms
+        ),
+    ],
+    n: searching.Sizes,
+    weights: searching.Weights = None,
+    max_b: searching.MaxB = None,
+    count: searching.Count = None,
+    time_limit: Annotated[float, Option(metavar="SECONDS", help="For all sizes together.")] = 60,
+    out: searching.Out = None,
+    plot: searching.Plot = None,
+    html: Annotated[
+        Path | None, Option(metavar="FILE", help="Write a page with the two runs side by side.")
+    ] = None,
+    latex: searching.Latex = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Find the input on which one algorithm costs most above another.
+
+    It counts the elements examined if both log events, and otherwise comparisons.
+    Ctrl-C ends the search, and what it has found is still printed and saved.
+    """
+    from cqk_analysis.adversary.scopes import MAX_SIZE
+    from cqk_analysis.formats.saved.separations import separation_document
+
+    sizes, w = parse_sizes(n, MAX_SIZE), searching.read_weights(weights)
+    check_destinations(html, latex, out=out, plot=plot)
+    with open_executor(jobs, scheduler) as pool, running("seconds searched") as report:
+        result = cqk.adversary.separate(
+            slow, fast, sizes, w, time_limit, count, max_b=max_b, executor=pool, progress=report
+        )
+    if as_json:
+        print_json(separation_document(result))
+    else:
+        _print(result)
+    last = result[-1]
+    if out:
+        cqk.save(last.problem, out)
+    if plot:
+        cqk.plot.save(cqk.plot.separation(result), plot, close=True)
+    if latex:
+        searching.write_example(last, latex)
+    if html:
+        with redirect_stdout(sys.stderr):
+            page = cqk.plot.viewer(*(cqk.trace(last.problem, a) for a in (last.slow, last.fast)))
+        page.save(html)
+    if result.interrupted:
+        raise KeyboardInterrupt
+
+
+def _print(result: "Separations") -> None:
+    from cqk_analysis.adversary.results import listed
+
+    if len(result) > 1:
+        print_table(result.header, result.rows, ">>>><")
+        print()
+    print_prose(result[-1].summary)
+    print(listed(result[-1].facts))
+    if len(result) > 1:
+        print()
+        print_prose(result.summary)

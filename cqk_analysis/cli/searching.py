@@ -1,0 +1,65 @@
+"""What `cqk worst-case` and `cqk separate` share."""
+
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from cqk_analysis.cli import completion, options
+from cqk_analysis.cli.instance import typed_vector
+
+if TYPE_CHECKING:
+    from cqk_analysis.adversary import Separation, WorstCase
+
+Sizes = Annotated[
+    str, Option("--n", "-n", metavar="SIZES", help="Such as 6, 2..7, 5,10,20 or 10..50:10.")
+]
+Weights = Annotated[
+    str | None,
+    Option(
+        "--w",
+        metavar="LIST",
+        help="The weights: all 1 by default; or such as 1,2,7/2; or search, to search them too.",
+        autocompletion=completion.offering("search"),
+    ),
+]
+MaxB = Annotated[
+    int | None,
+    Option("--max-b", metavar="N", help="With --w search, b is whole and within N of zero."),
+]
+Count = Annotated[
+    str | None,
+    Option(
+        "--count",
+        metavar="NAME",
+        help="examined, comparisons, passes or resets.",
+        autocompletion=completion.offering("examined", "comparisons", "passes", "resets"),
+    ),
+]
+Out = Annotated[Path | None, options.out("Save the largest instance.")]
+Plot = Annotated[
+    Path | None, Option("--plot", metavar="FILE", help="Draw cost against n as .png, .pdf or .svg.")
+]
+Latex = Annotated[
+    Path | None,
+    Option("--latex", metavar="FILE", help="Write the largest instance and its steps as LaTeX."),
+]
+
+
+def read_weights(text: str | None) -> object:
+    """The `w` that --w stands for."""
+    from cqk_analysis.adversary.scopes import is_search
+
+    return text if text is None or is_search(text) else typed_vector(text, "w")
+
+
+def write_example(found: "WorstCase | Separation", path: Path) -> None:
+    """--latex."""
+    from cqk_analysis.formats.examples import latex_example
+    from cqk_analysis.runtime.atomic import write_text
+
+    with redirect_stdout(sys.stderr):
+        text = latex_example(found)
+    write_text(path, text)

@@ -1,0 +1,82 @@
+"""A result of the adversary as a LaTeX example, with a table of the steps of each run."""
+
+from typing import TYPE_CHECKING
+
+from cqk_analysis.core.rationals import Rational
+from cqk_analysis.core.threshold import exact_threshold
+from cqk_analysis.errors import InputError
+from cqk_analysis.formats.latex import escaped
+from cqk_analysis.formats.tables import Row, format_table
+from cqk_analysis.tracing import Trace, trace
+
+if TYPE_CHECKING:
+    from cqk_analysis.adversary import Separation, WorstCase
+
+_PREAMBLE = r"% Needs \usepackage{booktabs} and \newtheorem{example}{Example}."
+_ROWS_A_TABLE = 40  # a tabular cannot run over a page
+_MOST_COMPARISONS = 400
+
+
+def latex_example(found: "WorstCase | Separation") -> str:
+    r"""The instance of `worst_case` or `separate`, its verdict and its steps, to paste in a paper.
+
+    Elements are numbered from 1, as they are in print.
+
+    >>> from cqk_analysis.adversary import worst_case
+    >>> print(latex_example(worst_case("ndta", 2)))
+    % Needs ...
+    \begin{example}
+    Let $n = 2$, $w_i = 1$, $D = 1$ and $b = (...)$...
+    """
+    from cqk_analysis.adversary import Separation, WorstCase
+
+    if isinstance(found, Separation):
+        problem, algorithms = found.problem, [found.slow, found.fast]
+    elif isinstance(found, WorstCase) and found.algorithm:
+        problem, algorithms = found.in_integers or found.problem, [found.algorithm]
+    else:
+        raise InputError(
+            f"expected the result of worst_case or separate at one size, not {type(found).__name__}"
+        )
+    data = problem.exact
+    weights = "w_i = 1" if problem.has_unit_weights else f"w = {_vector(data.w)}"
+    parts = [
+        f"{_PREAMBLE}\n\\begin{{example}}\n"
+        f"Let $n = {problem.n}$, ${weights}$, $D = {data.D}$ and $b = {_vector(data.b)}$.\n"
+        f"The solution has $\\tau = {exact_threshold(data)}$.\n{escaped(found.summary)}"
+    ]
+    for algorithm in algorithms:
+        caption, rows = _steps(trace(problem, algorithm))
+        parts.append(escaped(f"{algorithm.title}: {caption}."))
+        for start in range(0, len(rows), _ROWS_A_TABLE):
+            table = format_table(rows[start : start + _ROWS_A_TABLE], "latex")
+            parts.append(f"\\begin{{center}}\n{table}\\end{{center}}")
+    return "\n\n".join(parts) + "\n\\end{example}\n"
+
+
+def _vector(values: list[Rational]) -> str:
+    return "(" + r",\allowbreak ".join(map(str, values)) + ")"
+
+
+def _steps(run: Trace) -> tuple[str, list[Row]]:
+    """What the table lists, and its rows."""
+    if run.definition.is_plain:
+        kept = run.decisions[:_MOST_COMPARISONS]
+        some = "" if len(kept) == run.comparisons else f"the first {len(kept):,} of "
+        return f"{some}its comparisons", [
+            {"line": line or None, "left": left, "test": test, "right": right, "holds": holds}
+            for line, left, test, right, holds, *_ in kept
+        ]
+    if not run.logs_events:
+        states = enumerate(zip(run.active_sizes, run.thresholds, strict=True), start=1)
+        rows: list[Row] = [{"iteration": k, "size": size, "τ": tau} for k, (size, tau) in states]
+        return "its iterations", rows
+    b = run.problem.exact.b
+    steps = [("scan", "start", run.start, 1, run.initial_tau)] + [
+        (f"pass {e.pass_number}" if e.pass_number else e.phase, e.kind, e.index, e.size, e.tau)
+        for e in run.events
+    ]
+    return "the active set and the threshold after each event", [
+        {"step": step, "event": kind, "element": i + 1, "b": b[i], "size": size, "τ": tau}
+        for step, kind, i, size, tau in steps
+    ]
