@@ -123,7 +123,7 @@ def _draw_events(ax: Axes, run: Trace) -> None:
 
 def _draw_distance(ax: Axes, run: Trace, steps: Vector) -> None:
     taus = [run.initial_tau, *run.events.taus[steps]]
-    final = next((tau for tau in reversed(taus) if is_finite(tau)), 0)
+    final = next((tau for tau in reversed(taus) if is_finite(tau)), 0.0)
     heights = np.array([_log_distance(tau, final) for tau in taus])
     at = np.array([-1, *steps])
     apart, arrived = np.isfinite(heights), heights == -math.inf

@@ -4,6 +4,8 @@ import sys
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from gmpy2 import mpq
+
 from cqk_analysis.algorithms.data import Data
 from cqk_analysis.algorithms.outcome import Above, Counts, Outcome
 from cqk_analysis.core.rationals import Number
@@ -57,7 +59,7 @@ def goal_of(data: Data) -> Goal:
     """
     bits, by_c = data.bits, data.given == "c"
     if bits is None:
-        return Goal(data.right_side, by_c, 0, sys.maxsize)
+        return Goal(data.right_side, by_c, mpq(0), sys.maxsize)
     # 1e-12 at 53 bits. Fewer bits keep the same share of their digits, more the same spare ones.
     tolerance = data.constant(10 ** (-12 * min(bits, 53) / 53))
     if bits > 53:

@@ -125,6 +125,6 @@ def _height(data: Data) -> int:
 def run(data: Data, options: Options) -> Outcome:
     """Run the secant method literally."""
     two, ten, bits = data.constant(2), data.constant(10), data.bits
-    epsilon, height = (0, _height(data)) if bits is None else (two / (1 << bits), 0)
+    epsilon, height = (two - two, _height(data)) if bits is None else (two / (1 << bits), 0)
     iterated = data.ready(_secant)(data.w, data.b, goal_of(data), two, ten, epsilon, height)
     return iterated_outcome(data, iterated)

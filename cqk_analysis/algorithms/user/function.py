@@ -67,7 +67,7 @@ class UserFunction:
 
     @functools.cached_property
     def fingerprint(self) -> str:
-        """It changes with the function's text or its file, and with the plain values that it uses."""
+        """It changes with the function's text, its file, and the numbers and strings it uses."""
         written = underlying(self.function)
         parts: list[object] = [self.source.lines, self.limit, getattr(self.given, "source", None)]
         if code := getattr(written, "__code__", None):

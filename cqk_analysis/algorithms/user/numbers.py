@@ -7,7 +7,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from types import NotImplementedType
 from typing import Any, Self, cast
 
 from cqk_analysis.algorithms.data import Data
@@ -18,13 +17,13 @@ from cqk_analysis.core.slots import Numbers
 
 # Each of gmpy2, mpmath and NumPy has all of Python's operators, and only the last has types.
 _Operation = Callable[[Any, Any], Any]
-_Method = Callable[["Followed", object], "Followed | float | NotImplementedType"]
+_Method = Callable[["Followed", object], "Followed | float"]
 
 
 def _arithmetic(operation: _Operation) -> tuple[_Method, _Method]:
     """An operator and its reflection."""
 
-    def forward(self: "Followed", other: object) -> "Followed | float | NotImplementedType":
+    def forward(self: "Followed", other: object) -> "Followed | float":
         if isinstance(other, Followed):
             kind = FromB if type(self) is FromB else type(other)
             return kind(operation(self.value, other.value), self.counter)
@@ -137,11 +136,9 @@ class Followed:
     def _released(self) -> Number:
         return self.value
 
-    def _with_plain(
-        self, operation: _Operation, other: object
-    ) -> "Self | float | NotImplementedType":
+    def _with_plain(self, operation: _Operation, other: object) -> "Self | float":
         if not isinstance(other, numbers.Real | Decimal):
-            return cast(NotImplementedType, NotImplemented)
+            return cast(float, NotImplemented)
         value = self.counter.read(cast(Number, other))
         if is_finite(value) or self.counter.bits:
             return type(self)(operation(self.value, value), self.counter)

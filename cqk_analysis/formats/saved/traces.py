@@ -65,10 +65,11 @@ def _maker_fields(run: Trace, maker: Algorithm) -> dict[str, Any]:
     """A comparison gives the places of its two sides in `values`, where each number stands once."""
     places: dict[Number, int] = {}
     decisions = [
-        each._replace(
-            left=places.setdefault(each.left, len(places)),
-            right=places.setdefault(each.right, len(places)),
-        )._asdict()
+        {
+            **each._asdict(),
+            "left": places.setdefault(each.left, len(places)),
+            "right": places.setdefault(each.right, len(places)),
+        }
         for each in run.decisions
     ]
     return {
@@ -118,7 +119,7 @@ def read_trace(name: str, document: dict[str, Any]) -> Trace:
     maker = None
     if document.get("made_by") is not None:
         maker = _Fields(f"{name}: made_by", saved.get("made_by", dict))
-    made_by = maker and _maker(names[0], maker)
+    made_by = _maker(names[0], maker) if maker else None
     try:
         if not made_by:
             algorithm_named(names[0])

@@ -1,6 +1,8 @@
 """Numbers for the page: short, yet with near neighbours told apart."""
 
 import re
+from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 from gmpy2 import mpq
@@ -37,7 +39,7 @@ def _is_rounding_of(value: Number, text: str) -> bool:
     """Whether `value` is just what its arithmetic makes of `text`, as the float 0.1 is of "0.1"."""
     with np.errstate(over="ignore"):
         is_binary = isinstance(value, float | np.floating) or hasattr(value, "_mpf_")
-        return is_binary and bool(type(value)(text) == value)
+        return is_binary and bool(cast(Callable[[str], Number], type(value))(text) == value)
 
 
 def _rounded(value: Rational, digits: int) -> tuple[str, Rational]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from functools import partial
 from itertools import islice, product
-from typing import TYPE_CHECKING, TypeVar, cast
+from typing import TYPE_CHECKING, TypeVar
 
 from cqk_analysis.algorithms import ALGORITHMS, Algorithm, AlgorithmLike, algorithm
 from cqk_analysis.arithmetic import Arithmetic
@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 T = TypeVar("T")
-Given = TypeVar("Given")
 
 MAX_RUNS = 100_000
 
@@ -139,9 +138,9 @@ def _plan(
     return cases
 
 
-def _listed(name: str, given: Given | Iterable[Given], checked: Callable[[Given], T]) -> list[T]:
+def _listed(name: str, given: object, checked: Callable[..., T]) -> list[T]:
     """One value or several, each checked, and with no repeats."""
-    values = [cast(Given, given)]
+    values = [given]
     if isinstance(given, Iterable) and not isinstance(given, str):
         values = list(islice(given, MAX_RUNS + 1))
     if not 0 < len(values) <= MAX_RUNS:
