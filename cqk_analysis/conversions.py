@@ -3,22 +3,26 @@
 Float arrays are converted in float64. If any of the data is exact, all is converted exactly.
 """
 
-from typing import Any, NamedTuple
+import math
+from typing import NamedTuple
 
 import numpy as np
 
 from cqk_analysis.core.labels import require_aligned
-from cqk_analysis.core.rationals import Number, exact
+from cqk_analysis.core.rationals import Number, Rational, exact, to_float
 from cqk_analysis.core.vectors import (
     Vector,
     as_vector,
+    exact_dot,
     exact_list,
     fits_float64,
     float_vector,
+    given_entries,
     object_vector,
     require_finite,
     require_one_length,
     require_positive,
+    stored,
 )
 from cqk_analysis.errors import InputError
 from cqk_analysis.notation import abbreviate
@@ -44,13 +48,13 @@ def to_projection(problem: Problem) -> WeightedProjection:
     return WeightedProjection(w * b, _inverse(w), problem.D)
 
 
-def from_projection(y: Any, metric: Any, radius: Any) -> Problem:
+def from_projection(y: object, metric: object, radius: object) -> Problem:
     """The inverse of `to_projection`: z = y - x / metric."""
-    metric, y = _checked("metric", metric, "y", y)
-    return Problem(_inverse(metric), metric * y, D=radius)
+    weights, point = _checked("metric", metric, "y", y)
+    return Problem(_inverse(weights), weights * point, D=radius)
 
 
-def from_sensor(p: Any, q: Any) -> Problem:
+def from_sensor(p: object, q: object) -> Problem:
     """CSP, to minimise sum(p * z**2 + q * z) over the unit simplex, with x = -q - 2 * p * z.
 
     It is posed by D = 1, because the paper's c = -1 - sum(q / 2p) can lose that 1 to rounding.
@@ -58,31 +62,55 @@ def from_sensor(p: Any, q: Any) -> Problem:
     >>> from_sensor([1, 2], [3, 1]).w.tolist()
     [mpq(1,2), mpq(1,4)]
     """
-    p, q = _checked("p", p, "q", q)
-    return Problem(_inverse(p) / 2, -q, D=1)
+    quadratic, linear = _checked("p", p, "q", q)
+    return Problem(_inverse(quadratic) / 2, -linear, D=1)
 
 
-def from_allocation(w: Any, b: Any, c: Any) -> Problem:
+def from_allocation(w: object, b: object, c: object) -> Problem:
     """ZWMVA, to minimise the weighted variance of x subject to sum(w * x) = c and 0 <= x <= b.
 
-    With b >= 0 and c >= 0 the lower bounds never bind, so the variables are those of (P).
+    With b >= 0 and c >= 0 the lower bounds never bind, so the variables are those of (P). An
+    infinite cap becomes a finite one that cannot bind.
+
+    >>> from_allocation([1, 1], [1, float("inf")], 5).b.tolist()
+    [mpq(1,1), mpq(10,1)]
     """
-    problem = Problem(w, b, c=c)
-    if problem.b.min() < 0:
-        index = np.argmax(problem.b < 0)
+    require_aligned(w=w, b=b)
+    if (total := exact(c, "c")) < 0:
+        raise InputError(
+            f"c is {abbreviate(c if isinstance(c, float) else total)}: x >= 0 needs c >= 0"
+        )
+    weights, caps = given_entries(w, "w"), given_entries(b, "b")
+    require_one_length(w=weights, b=caps)
+    problem = Problem(weights, _finite_caps(weights, caps, total), c=c)
+    bounds = (problem.in_floats() or problem).b
+    if bounds.min() < 0:
+        index = np.argmax(bounds < 0)
         raise InputError(f"b[{index}] is {abbreviate(problem.b[index])}: 0 <= x <= b needs b >= 0")
-    if exact(problem.c) < 0:
-        raise InputError(f"c is {abbreviate(problem.c)}: x >= 0 needs c >= 0")
     return problem
 
 
-def _checked(positive_name: str, positive: Any, name: str, other: Any) -> tuple[Vector, Vector]:
+def _finite_caps(w: Vector, b: Vector, c: Rational) -> Vector:
+    """Elements with no cap share one x, which is at most c over their weight."""
+    if not (uncapped := b == math.inf).any():
+        return b
+    weights = stored(w, "w")
+    require_positive(weights, "w")
+    cap = 2 * c / exact_dot(weights[uncapped], np.ones(uncapped.sum())) or exact(1)
+    if b.dtype != object and 1e-300 < cap < 1e300:
+        return np.where(uncapped, np.float64(to_float(cap)), b)
+    return np.where(uncapped, np.array(cap, object), b)
+
+
+def _checked(
+    positive_name: str, positive: object, name: str, other: object
+) -> tuple[Vector, Vector]:
     require_aligned(**{positive_name: positive, name: other})
-    positive, other = as_vector(positive, positive_name), as_vector(other, name)
-    require_one_length(**{positive_name: positive, name: other})
-    require_positive(positive, positive_name)
-    require_finite(other, name)
-    return _alike(positive, other)
+    u, v = as_vector(positive, positive_name), as_vector(other, name)
+    require_one_length(**{positive_name: u, name: v})
+    require_positive(u, positive_name)
+    require_finite(v, name)
+    return _alike(u, v)
 
 
 def _inverse(positive: Vector) -> Vector:

@@ -3,25 +3,32 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from cqk_analysis.core.containers import nearest_floats
 from cqk_analysis.core.labels import require_aligned
 from cqk_analysis.core.rationals import Number, Rational, exact, to_float
 from cqk_analysis.core.vectors import (
     Vector,
-    as_vector,
     capacity_slack,
     exact_dot,
     exact_list,
     float_chunks,
+    given_entries,
+    html_columns,
     require_finite,
     require_one_length,
     require_positive,
+    stored,
 )
 from cqk_analysis.errors import InputError
 from cqk_analysis.notation import abbreviate
+
+_FLOAT64 = np.dtype(np.float64)
+_SHORT = 8192  # BLAS sums so few on one thread
+_FAR = 1e150
 
 
 @dataclass(frozen=True)
@@ -32,6 +39,14 @@ class ExactData:
     b: list[Rational]
     c: Rational
     D: Rational
+
+
+class FloatData(NamedTuple):
+    """A problem in machine numbers, each of which is within one rounding of the one given."""
+
+    w: Vector
+    b: Vector
+    right_side: float
 
 
 class Problem:
@@ -49,22 +64,39 @@ class Problem:
     (3, mpq(6,1))
     """
 
-    def __init__(self, w: Any, b: Any, c: Any = None, D: Any = None) -> None:
+    def __init__(self, w: object, b: object, c: object = None, D: object = None) -> None:
         if (c is None) == (D is None):
             found = "neither was" if c is None else "both were"
             raise InputError(f"give exactly one of c and D: {found} given")
         self._given: Literal["c", "D"] = "D" if c is None else "c"
         value = D if c is None else c
-        rational = exact(value, self._given)
-        is_float = isinstance(value, float | np.float32 | np.float16)
-        self._right_side = float(value) if is_float else rational
-        require_aligned(w=w, b=b)
-        self._w, self._b = as_vector(w, "w"), as_vector(b, "b")
-        require_one_length(w=self._w, b=self._b)
-        self._total_at_least, self._has_unit_weights = _check_entries(
-            self._w, self._b, with_total=self._given == "c"
-        )
-        self._check_feasible(w, b, value)
+        self._right_side: Number
+        if isinstance(value, float) and math.isfinite(value):
+            side = self._right_side = float(value)
+        else:
+            rational = exact(value, self._given)
+            side = to_float(rational)
+            self._right_side = side if isinstance(value, np.float32 | np.float16) else rational
+        if (
+            type(w) is np.ndarray
+            and type(b) is np.ndarray
+            and w.dtype is _FLOAT64 is b.dtype
+            and w.ndim == 1 == b.ndim
+            and len(w) == len(b) > 0
+        ):
+            self._entries = w, b
+            self._floats: FloatData | None = FloatData(w, b, side)
+        else:
+            require_aligned(w=w, b=b)
+            self._entries = given_entries(w, "w"), given_entries(b, "b")
+            require_one_length(w=self._entries[0], b=self._entries[1])
+            # Exact bounds are as likely to be traced as solved, so their floats can wait.
+            self._floats = (
+                _in_floats(*self._entries, side) if _has_floats(self._entries[1]) else None
+            )
+        self._total_at_least, self._has_unit_weights = self._screened()
+        if self._right_side < 0 if c is None else not self._right_side < self._total_at_least:
+            self._check_feasible(w, b, value)
 
     @property
     def w(self) -> Vector:
@@ -79,7 +111,7 @@ class Problem:
     @property
     def n(self) -> int:
         """The number of elements."""
-        return len(self._b)
+        return len(self._entries[1])
 
     @property
     def has_unit_weights(self) -> bool:
@@ -113,6 +145,17 @@ class Problem:
             return not self._right_side
         return not self._right_side < self._total_at_least and not self._exact_other_side
 
+    @property
+    def has_exact_bounds(self) -> bool:
+        """Whether b was given as exact numbers, with no float among them."""
+        return not _has_floats(self._entries[1])
+
+    def in_floats(self) -> FloatData | None:
+        """The data for a solver, or None if w or b lies outside the range of floats."""
+        if self._floats is None:
+            self._floats = _in_floats(self._w, self._b, to_float(self._right_side))
+        return self._floats
+
     @cached_property
     def exact(self) -> ExactData:
         """All the data as rationals."""
@@ -131,6 +174,19 @@ class Problem:
     def __repr__(self) -> str:
         return f"<Problem n={self.n} {self._given}={abbreviate(self._right_side)}>"
 
+    def _repr_html_(self) -> str:
+        caption = f"Problem: n = {self.n:,}, {self._given} = {abbreviate(self._right_side, 12)}"
+        return html_columns(caption, w=self._w, b=self._b)
+
+    # One Fraction in a long list of floats makes rationals of all, which a solver never needs.
+    @cached_property
+    def _w(self) -> Vector:
+        return stored(self._entries[0], "w")
+
+    @cached_property
+    def _b(self) -> Vector:
+        return stored(self._entries[1], "b")
+
     @cached_property
     def _exact_other_side(self) -> Rational:
         return exact_dot(self._w, self._b) - exact(self._right_side)
@@ -143,23 +199,37 @@ class Problem:
         rounded = to_float(value)
         return rounded if math.isfinite(rounded) and (rounded or not value) else value
 
-    def _check_feasible(self, *given: object) -> None:
+    def _screened(self) -> tuple[float, bool]:
+        """Refuse bad entries. Returns a lower bound on sum(w * b), and whether all weights are 1."""
+        if self._floats:
+            w, b, _ = self._floats
+            screen = _screen_short if len(b) <= _SHORT else _screen
+            total, unit = screen(w, b, self._given == "c")
+            if math.isnan(total) and b.max() < math.inf:  # the largest float may stand for no bound
+                total, unit = screen(w, np.minimum(b, _FAR, dtype=np.float64), self._given == "c")
+            if not math.isnan(total):
+                given = self._entries[0]
+                return total, unit and (w is given or bool((given == 1).all()))
+        w, b = self._w, self._b
+        require_positive(w, "w")
+        require_finite(b, "b")
+        return -math.inf, bool((w == 1).all())
+
+    def _check_feasible(self, *arguments: object) -> None:
         value = self._right_side
         if self._given == "D":
-            if value < 0:
-                raise InputError(f"D = {abbreviate(value, 24)} is negative: no x <= b is feasible")
-        elif not value < self._total_at_least and self._exact_other_side < 0:
-            if slack := capacity_slack(self.n, *given):
-                magnitude = exact_dot(self._w, np.abs(self._b))
-                if -self._exact_other_side <= exact(slack) * magnitude:
-                    self._given, self._right_side = "D", 0.0
-                    del self._exact_other_side
-                    return
-            total = self._exact_other_side + exact(value)
+            raise InputError(f"D = {abbreviate(value, 24)} is negative: no x <= b is feasible")
+        if (beyond := -self._exact_other_side) <= 0:
+            return
+        slack = capacity_slack(self.n, *arguments)
+        if not slack or beyond > exact(slack) * exact_dot(self._w, np.abs(self._b)):
             raise InputError(
-                f"c = {abbreviate(value, 24)} exceeds sum(w*b) = {abbreviate(total, 24)} "
-                f"by {abbreviate(-self._exact_other_side)}: no x <= b is feasible"
+                f"c = {abbreviate(value, 24)} exceeds sum(w*b) = "
+                f"{abbreviate(exact(value) - beyond, 24)} by {abbreviate(beyond)}: "
+                "no x <= b is feasible"
             )
+        self._given, self._right_side, self._floats = "D", 0.0, None
+        del self._exact_other_side
 
 
 def require_problem(value: object) -> None:
@@ -168,22 +238,18 @@ def require_problem(value: object) -> None:
         raise InputError(f"expected a Problem(w, b, c=...), not {type(value).__name__}")
 
 
-def _check_entries(w: Vector, b: Vector, with_total: bool) -> tuple[float, bool]:
-    """Refuse bad entries.
+def _has_floats(entries: Vector) -> bool:
+    """Whether this is an array of machine numbers, or a list with a float in it."""
+    return entries.dtype != object or not {float, np.float64}.isdisjoint(map(type, entries))
 
-    Returns a lower bound on sum(w * b), which spares the exact sum, and whether all weights are 1.
-    """
-    if object not in (w.dtype, b.dtype):
-        total, unit = _screen(w, b, with_total)
-        if math.isfinite(total):
-            return total if with_total else -math.inf, unit
-    require_positive(w, "w")
-    require_finite(b, "b")
-    return -math.inf, bool((w == 1).all())
+
+def _in_floats(w: Vector, b: Vector, side: float) -> FloatData | None:
+    weights, bounds = nearest_floats(w), nearest_floats(b)
+    return None if weights is None or bounds is None else FloatData(weights, bounds, side)
 
 
 def _screen(w: Vector, b: Vector, with_bound: bool) -> tuple[float, bool]:
-    """`_check_entries` in one read of memory. The bound is not finite if there is any doubt."""
+    """`Problem._screened` in one read of memory. The bound is NaN if there is any doubt."""
     total, magnitude, unit = 0.0, 0.0, True
     with np.errstate(all="ignore"):
         for weights, bounds in float_chunks(w, b):
@@ -195,4 +261,21 @@ def _screen(w: Vector, b: Vector, with_bound: bool) -> tuple[float, bool]:
             if with_bound:
                 mixed = bounds.min() < 0
                 magnitude += float(np.einsum("i,i", weights, np.abs(bounds))) if mixed else part
-    return total - (len(w) + 4) * (2.0**-52 * magnitude + 5e-324), unit
+    return _at_least(total, magnitude, len(w)), unit
+
+
+def _screen_short(w: Vector, b: Vector, with_bound: bool) -> tuple[float, bool]:
+    """`_screen` by the calls that NumPy starts quickest, none of which warns of an overflow."""
+    if w.dtype is not _FLOAT64 or b.dtype is not _FLOAT64:
+        w, b = w.astype(np.float64), b.astype(np.float64)
+    if not (lightest := w.item(w.argmin())) > 0:
+        return math.nan, False
+    magnitude = total = float(np.vdot(w, b))
+    if with_bound and b.item(b.argmin()) < 0:
+        magnitude = float(np.vdot(w, np.abs(b)))
+    return _at_least(total, magnitude, len(w)), lightest == 1 == w.item(w.argmax())
+
+
+def _at_least(total: float, magnitude: float, n: int) -> float:
+    bound = total - (n + 4) * (2.0**-52 * magnitude + 5e-324)
+    return bound if math.isfinite(bound) else math.nan

@@ -1,6 +1,8 @@
 """Whatever holds a user's numbers, as a NumPy array: lists, masked arrays, frames and tensors."""
 
 from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
 from itertools import chain
 from typing import Any
 
@@ -8,10 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cqk_analysis.core.labels import require_paired
+from cqk_analysis.core.rationals import Rational
 from cqk_analysis.errors import InputError
 
 _WHOLE_FLOATS = 2**53
 _MACHINE_NUMBERS = (float, int, np.integer, np.bool_, np.float32, np.float16)
+_PLAIN_NUMBERS = (*_MACHINE_NUMBERS, Fraction, Decimal, Rational)
+_SMALLEST_NORMAL = 2.0**-1022
 
 
 def plain_array(values: Any, name: str, masked_as: float | None = None) -> NDArray[Any]:
@@ -36,7 +41,7 @@ def plain_array(values: Any, name: str, masked_as: float | None = None) -> NDArr
 
 def as_floats(array: NDArray[Any]) -> NDArray[np.float64] | None:
     """An array of objects or of long doubles in float64, if that is quickly seen to round none."""
-    if array.dtype == object and not _are_machine_numbers(set(map(type, array.flat))):
+    if array.dtype == object and not _holds_only(array, _MACHINE_NUMBERS):
         return None
     try:
         with np.errstate(over="ignore"):
@@ -46,6 +51,29 @@ def as_floats(array: NDArray[Any]) -> NDArray[np.float64] | None:
     if array.dtype == object:
         return None if _has_rounded(array, floats) else floats
     return floats if np.array_equal(floats, array, equal_nan=True) else None
+
+
+def nearest_floats(array: NDArray[Any]) -> NDArray[Any] | None:
+    """A machine array as it is, and other numbers in float64, each within one rounding.
+
+    None if an entry is too large or too small for that, or is of a kind that is slow to read.
+    """
+    if array.dtype.kind in "fiub" and array.dtype.itemsize <= 8:
+        return array
+    if array.dtype.kind != "f" and not (
+        array.dtype == object and _holds_only(array, _PLAIN_NUMBERS)
+    ):
+        return None
+    try:
+        with np.errstate(over="raise", under="raise"):
+            floats = array.astype(np.float64)
+    except (ArithmeticError, ValueError):
+        return None
+    if array.dtype == object:  # whose conversion raises no flag
+        extreme = (np.abs(floats) < _SMALLEST_NORMAL) | np.isinf(floats)
+        if array[extreme].tolist() != floats[extreme].tolist():
+            return None
+    return floats
 
 
 def first(flags: NDArray[np.bool_]) -> tuple[int, ...]:
@@ -117,8 +145,9 @@ def _is_container(kind: type) -> bool:
     return hasattr(kind, "__array__") or issubclass(kind, list | tuple)
 
 
-def _are_machine_numbers(kinds: set[type]) -> bool:
-    return np.timedelta64 not in kinds and all(issubclass(k, _MACHINE_NUMBERS) for k in kinds)
+def _holds_only(objects: NDArray[Any], allowed: tuple[type, ...]) -> bool:
+    kinds = set(map(type, objects.flat))
+    return np.timedelta64 not in kinds and all(issubclass(kind, allowed) for kind in kinds)
 
 
 def _is_large(floats: NDArray[Any]) -> NDArray[np.bool_]:

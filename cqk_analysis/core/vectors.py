@@ -13,7 +13,8 @@ from gmpy2 import mpq, mpz
 from numpy.typing import DTypeLike, NDArray
 
 from cqk_analysis.core.containers import as_floats, plain_array
-from cqk_analysis.core.rationals import Rational, exact, to_float
+from cqk_analysis.core.rationals import Number, Rational, exact, to_float
+from cqk_analysis.core.tables import MOST_ROWS, html_table
 from cqk_analysis.errors import InputError
 from cqk_analysis.notation import abbreviate
 
@@ -24,16 +25,21 @@ _CHUNK = 1 << 15  # two such pieces stay in the cache while several operations r
 
 def as_vector(values: object, name: str) -> Vector:
     """`values` as a stored vector, with nothing rounded and no machine array copied."""
+    return stored(given_entries(values, name), name)
+
+
+def given_entries(values: object, name: str) -> Vector:
+    """The quick half of `as_vector`: a one-dimensional array, whose objects are not yet read."""
     if hasattr(values, "__array__") or hasattr(values, "toarray"):
         array = plain_array(values, name)
         if array.ndim != 1:
             raise InputError(f"{name} must be one-dimensional, not of shape {array.shape}")
-        if array.dtype.kind in "fiu" and array.dtype.itemsize <= 8:
+        if is_machine(array):
             return array
         if array.dtype.kind == "b":
             return array.astype(np.uint8)
-        if array.dtype.kind == "f" and (floats := as_floats(array)) is not None:
-            return floats
+        if array.dtype.kind == "f":
+            return array.copy() if (floats := as_floats(array)) is None else floats
         values = array
     elif isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Iterable):
         raise InputError(f"{name} must be a sequence of numbers, not {type(values).__name__}")
@@ -43,12 +49,24 @@ def as_vector(values: object, name: str) -> Vector:
         return np.array(entries)
     if any(issubclass(kind, np.ma.MaskedArray) for kind in kinds):
         plain_array(entries, name)  # which refuses a masked entry
+    return object_vector(entries)
+
+
+def stored(entries: Vector, name: str) -> Vector:
+    """The slow half of `as_vector`, which makes rationals of all but machine numbers."""
+    if is_machine(entries):
+        return entries
     try:
         return object_vector(list(map(exact, entries)))
     except InputError:
         for index, entry in enumerate(entries):  # again, now to name the place
             exact(entry, f"{name}[{index}]")
         raise
+
+
+def is_machine(array: Vector) -> bool:
+    """Whether the array holds machine floats or integers, of at most 64 bits."""
+    return array.dtype.kind in "fiu" and array.dtype.itemsize <= 8
 
 
 def require_finite(vector: Vector, name: str) -> None:
@@ -113,7 +131,21 @@ def fits_float64(vector: Vector) -> bool:
     """Whether the vector is a machine array that float64 holds with no rounding."""
     if vector.dtype.kind in "iu":
         return not vector.size or max(int(vector.max()), -int(vector.min())) <= 2**53
-    return vector.dtype.kind == "f"
+    return is_machine(vector)
+
+
+def html_columns(caption: str, **columns: Vector) -> str:
+    """Vectors of one length side by side, for a notebook. Only the ends of long ones are read."""
+    n, half = max(map(len, columns.values())), MOST_ROWS // 4
+    shown = range(n) if n <= 2 * half + 1 else [*range(half), *range(n - half, n)]
+    rows: list[list[object]] = [[i, *(_spelt(v[i]) for v in columns.values())] for i in shown]
+    if n > len(rows):
+        rows.insert(half, [f"... {n - len(rows):,} more"])
+    return html_table(["i", *columns], rows, caption)
+
+
+def _spelt(entry: Number) -> str:
+    return abbreviate(entry, 12)
 
 
 def capacity_slack(n: int, *given: object) -> float:

@@ -1,7 +1,6 @@
 """The paper's two applications, in their own variables."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -13,21 +12,31 @@ from cqk_analysis.core.vectors import Vector, float_vector
 from cqk_analysis.errors import require_choice
 from cqk_analysis.problem import Problem
 from cqk_analysis.runtime.compiling import compiled
-from cqk_analysis.solver.default_method import equation_of, trusted_root
+from cqk_analysis.solver.default_method import (
+    Equation,
+    equation_of,
+    holds_exactly,
+    trusted_root,
+    warn_of_exact_solve,
+)
 from cqk_analysis.solver.named_methods import method_failed, run_named
-from cqk_analysis.solver.one_sided import Ramps
-from cqk_analysis.solver.one_sided.writing import write_surplus
 from cqk_analysis.solver.options import METHODS
-from cqk_analysis.solver.shared.arrays import real_array, rounded
+from cqk_analysis.solver.shared.arrays import real_array, rounded, warn_of_rationals
+from cqk_analysis.solver.shared.roots import Root
 from cqk_analysis.solver.shared.threads import thread_count
+from cqk_analysis.solver.short_ramps import LONGEST
 from cqk_analysis.solver.solution import Optimum
 from cqk_analysis.solver.solve import solve
 
 _SUM_TOLERANCE = 1e-12
 
 
-def solve_allocation(w: Any, b: Any, c: Any, method: str = "auto", check: bool = True) -> Optimum:
+def solve_allocation(
+    w: object, b: object, c: object, method: str = "auto", check: bool = True
+) -> Optimum:
     """ZWMVA: minimise sum(w * (x - c / sum(w))**2) subject to sum(w * x) = c and 0 <= x <= b.
+
+    A cap in `b` may be infinite.
 
     >>> best = solve_allocation([1, 2, 1], [1, 4, 5], c=7)
     >>> best.x.tolist(), best.objective
@@ -35,7 +44,7 @@ def solve_allocation(w: Any, b: Any, c: Any, method: str = "auto", check: bool =
     """
     problem = from_allocation(w, b, c)
     solution = solve(problem, method, check)
-    x, weights = solution.x, float_vector(problem.w)
+    x, weights = solution.x, float_vector((problem.in_floats() or problem).w)
     if check and solution.tau < 0:  # rounding, in a named method, when c is 0
         x[:] = 0.0
     with np.errstate(all="ignore"):
@@ -44,7 +53,7 @@ def solve_allocation(w: Any, b: Any, c: Any, method: str = "auto", check: bool =
     return Optimum(x, solution.tau, solution.iterations, solution.residual, objective)
 
 
-def solve_sensor(p: Any, q: Any, method: str = "auto", check: bool = True) -> Optimum:
+def solve_sensor(p: object, q: object, method: str = "auto", check: bool = True) -> Optimum:
     """CSP: minimise sum(p * z**2 + q * z) subject to sum(z) = 1 and z >= 0. Its `x` is that z.
 
     z sums to 1 within 1e-12 however large the costs are, and `residual` is |sum(z) - 1|. `tau` is
@@ -57,33 +66,52 @@ def solve_sensor(p: Any, q: Any, method: str = "auto", check: bool = True) -> Op
     """
     require_choice("method", method, METHODS)
     require_aligned(p=p, q=q)
-    p, q = real_array(p, "p"), real_array(q, "q")
-    problem = from_sensor(p, q)
+    quadratic, linear = real_array(p, "p"), real_array(q, "q")
+    problem = from_sensor(quadratic, linear)
     equation = equation_of(problem)
-    threads = thread_count(None, problem.n)
-    root = trusted_root(problem, equation, threads, None) if method == "auto" else None
     if method != "auto":
         tau, iterations, _ = run_named(problem, equation, method, check)
         z = _shares(equation, tau, _missed_by_rounding(equation, tau) if check else 0.0)
-    elif root and math.isfinite(float(equation.b.max()) - root.tau):  # or b - tau would overflow
+    elif root := _sensor_root(problem, equation):
         tau, iterations, z = root.tau, root.passes, _shares(equation, root.pivot, root.drop)
     else:
         (tau, z), iterations = _exact_shares(problem), 1
     with np.errstate(all="ignore"):
         residual = abs(float(z.sum()) - 1)
-        objective = float(np.einsum("i,i,i", rounded(p), z, z) + np.einsum("i,i", rounded(q), z))
+        squares = np.einsum("i,i,i", rounded(quadratic), z, z)
+        objective = float(squares + np.einsum("i,i", rounded(linear), z))
     if method != "auto" and check and not residual <= _SUM_TOLERANCE:
         raise method_failed(method, f"z misses a sum of 1 by {residual:.1e}")
     return Optimum(z, tau, iterations, residual, objective)
 
 
-def _missed_by_rounding(equation: Ramps, tau: float) -> float:
+def _sensor_root(problem: Problem, equation: Equation) -> Root | None:
+    """The root, if b - tau can be trusted: it may overflow, or cancel all but the rounding of b."""
+    root = trusted_root(problem, equation, thread_count(None, problem.n), None)
+    if root is None:
+        warn_of_exact_solve(problem)
+    elif not holds_exactly(problem.b, equation):
+        warn_of_rationals("float64 would round q", problem.n)
+    elif not math.isfinite(float(equation.b.max()) - root.tau):
+        warn_of_rationals("the differences of q overflow float64", problem.n)
+    else:
+        return root
+    return None
+
+
+def _missed_by_rounding(equation: Equation, tau: float) -> float:
     """How far the root lies below the float `tau`, which is too coarse when the costs are large."""
     excess, weight, _ = equation.probe(tau)
     return -excess / weight if weight else 0.0
 
 
-def _shares(equation: Ramps, pivot: float, drop: float) -> Vector:
+def _shares(equation: Equation, pivot: float, drop: float) -> Vector:
+    if equation.size <= LONGEST:
+        with np.errstate(all="ignore"):
+            surplus: Vector = np.fmax((equation.b - pivot) + drop, 0.0)
+            return surplus if equation.w is None else equation.w * surplus
+    from cqk_analysis.solver.one_sided.writing import write_surplus
+
     z = np.empty(equation.size)
     compiled(write_surplus)(equation.w, equation.b, pivot, drop, False, z, 0, len(z))
     return z

@@ -1,31 +1,76 @@
 """The default method for (P) in float64, which knows when it cannot be trusted."""
 
 import math
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
 
 from cqk_analysis.core.rationals import to_float
-from cqk_analysis.core.vectors import fits_float64, float_vector
+from cqk_analysis.core.vectors import Vector, fits_float64, float_vector
 from cqk_analysis.problem import Problem
-from cqk_analysis.solver.one_sided import Ramps, Root
-from cqk_analysis.solver.shared.numerics import ACCURACY, SMALLEST_NORMAL, is_accurate
+from cqk_analysis.runtime.compiling import compiled
+from cqk_analysis.solver.shared.arrays import warn_of_rationals
+from cqk_analysis.solver.shared.numerics import ACCURACY, is_accurate
+from cqk_analysis.solver.shared.roots import Root
+from cqk_analysis.solver.short_ramps import LONGEST, ShortRamps, cap
+from cqk_analysis.solver.solution import Solution
+
+if TYPE_CHECKING:
+    from cqk_analysis.solver.one_sided import Ramps
+
+Equation: TypeAlias = "Ramps | ShortRamps"
 
 _WORST_CONDITION = 1e6
 _FEW_EXACT = 1000  # exact data this short is solved exactly, whether or not floats could hold it
 
 
-def equation_of(problem: Problem) -> Ramps:
+def short_solution(problem: Problem) -> Solution | None:
+    """What `trusted_root` would give, in one call, for a short problem that is plainly sound."""
+    n = problem.n
+    if n > LONGEST or problem.has_exact_bounds or (data := problem.in_floats()) is None:
+        return None
+    room, x, given_c = np.empty((2, n)), data.b.astype(np.float64), problem.given == "c"
+    room[0] = data.w
+    pivot, drop, weight, error, scale, is_clear = compiled(cap)(room, x, given_c, data.right_side)
+    tau = pivot - drop
+    if not is_clear or not 0 < scale < math.inf or (given_c and _hides(tau, weight, scale)):
+        return None
+    residual = abs(error) / scale
+    return Solution(x, tau, 1, residual) if is_accurate(residual, scale, n + weight) else None
+
+
+def equation_of(problem: Problem) -> Equation:
     """`problem`, rounded to float64."""
-    w = None if problem.has_unit_weights else float_vector(problem.w)
-    return Ramps(w, float_vector(problem.b), problem.given == "c", to_float(problem.right_side))
+    w, b, side = problem.in_floats() or (problem.w, problem.b, to_float(problem.right_side))
+    weights = None if problem.has_unit_weights else float_vector(w)
+    if problem.n <= LONGEST:
+        return ShortRamps(weights, float_vector(b), problem.given == "c", side)
+    from cqk_analysis.solver.one_sided import Ramps  # which loads numba
+
+    return Ramps(weights, float_vector(b), problem.given == "c", side)
 
 
-def answer_is_zero(problem: Problem, equation: Ramps) -> bool:
+def holds_exactly(b: Vector, equation: Equation) -> bool:
+    """Whether `equation` has these very bounds: b - tau can cancel all but the rounding of b."""
+    return fits_float64(b) or bool((b.astype(object) == equation.b).all())
+
+
+def warn_of_exact_solve(problem: Problem) -> None:
+    """Name the reason for which `trusted_root` gave nothing."""
+    if problem.in_floats() is None:
+        warn_of_rationals("w or b has an entry outside the range of float64", problem.n)
+    elif not _is_solved_exactly(problem):
+        warn_of_rationals("the sums of w * b overflow or underflow float64", problem.n)
+
+
+def answer_is_zero(problem: Problem, equation: Equation) -> bool:
     """Whether c = 0 and b >= 0, so that x = 0."""
     return bool(equation.given_c and not problem.right_side and equation.b.min() >= 0)
 
 
 def posed_by_cut(
-    problem: Problem, equation: Ramps, tau: float, weight: float, scale: float, doubt: float
-) -> Ramps | None:
+    problem: Problem, equation: Equation, tau: float, weight: float, scale: float, doubt: float
+) -> "Equation | None":
     """The equation in terms of the exact D, if c is so large that it hides where tau lies.
 
     `weight` and `scale` are those of `equation` at `tau`. A relative `doubt` in the constraint may
@@ -35,7 +80,7 @@ def posed_by_cut(
         return None
     if doubt:
         weight = equation.probe(tau + doubt * _WORST_CONDITION * abs(tau))[1] or weight
-    if scale <= _WORST_CONDITION * abs(tau) * weight:
+    if not _hides(tau, weight, scale):
         return None
     cut = equation._replace(given_c=False, target=0.0).excess(tau)
     if scale <= _WORST_CONDITION * (cut + abs(tau) * weight):
@@ -44,10 +89,13 @@ def posed_by_cut(
 
 
 def trusted_root(
-    problem: Problem, equation: Ramps, threads: int, warm_start: float | None
+    problem: Problem, equation: Equation, threads: int, warm_start: float | None
 ) -> Root | None:
-    """The root, or None if rounding the data, overflow or underflow could have spoilt it."""
-    if not _survives_rounding(problem, equation):
+    """The root, or None if overflow or underflow could have spoilt it.
+
+    Rounding each number by a share of itself moves the constraint by no more than summing does.
+    """
+    if _is_solved_exactly(problem) or not (problem.in_floats() and math.isfinite(equation.target)):
         return None
     if problem.is_tight:
         return Root(float(equation.b.max()), 0.0, 0.0, 0.0, 0.0, 1)
@@ -66,16 +114,12 @@ def trusted_root(
     return root
 
 
-def _survives_rounding(problem: Problem, equation: Ramps) -> bool:
-    """A rounded weight or right-hand side is harmless, but b - tau can cancel a rounded b away."""
-    b = problem.b
-    fits = fits_float64(b) or (len(b) > _FEW_EXACT and (b.astype(object) == equation.b).all())
-    if not fits or not math.isfinite(equation.target):
-        return False
-    w = equation.w
-    if w is None or problem.w.dtype != object:
-        return True
-    return bool(w.min() >= SMALLEST_NORMAL and w.max() < math.inf)
+def _hides(tau: float, weight: float, scale: float) -> bool:
+    return not scale <= _WORST_CONDITION * abs(tau) * weight
+
+
+def _is_solved_exactly(problem: Problem) -> bool:
+    return problem.n <= _FEW_EXACT and problem.has_exact_bounds
 
 
 def _is_sound(root: Root, n: int) -> bool:

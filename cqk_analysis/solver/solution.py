@@ -1,11 +1,12 @@
 """What the solvers return."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
-from cqk_analysis.core.vectors import Vector
+from cqk_analysis.core.vectors import Vector, html_columns
+from cqk_analysis.notation import abbreviate
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Solution:
     """The variables `x`, and the threshold or multiplier `tau` that gives them.
 
@@ -17,6 +18,15 @@ class Solution:
     tau: float
     iterations: int
     residual: float
+
+    def __init__(self, x: Vector, tau: float, iterations: int, residual: float) -> None:
+        own = self.__dict__  # a frozen dataclass's own way takes a fifth of a small solve
+        own["x"], own["tau"], own["iterations"], own["residual"] = x, tau, iterations, residual
+
+    def _repr_html_(self) -> str:
+        names = [field.name for field in fields(self)[1:]]
+        numbers = ", ".join(f"{name} = {abbreviate(getattr(self, name), 12)}" for name in names)
+        return html_columns(f"{type(self).__name__}: {numbers}", x=self.x)
 
 
 @dataclass(frozen=True, eq=False)

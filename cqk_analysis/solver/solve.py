@@ -4,18 +4,27 @@ import numpy as np
 
 from cqk_analysis.core.rationals import exact
 from cqk_analysis.core.threshold import exact_threshold, threshold_by_sorting
-from cqk_analysis.core.vectors import Vector, exact_dot
+from cqk_analysis.core.vectors import Vector, exact_dot, fits_float64
 from cqk_analysis.errors import InputError, require_choice
 from cqk_analysis.problem import Problem, require_problem
 from cqk_analysis.runtime.compiling import compiled
-from cqk_analysis.solver.default_method import equation_of, trusted_root
+from cqk_analysis.solver.default_method import (
+    Equation,
+    equation_of,
+    holds_exactly,
+    short_solution,
+    trusted_root,
+    warn_of_exact_solve,
+)
 from cqk_analysis.solver.named_methods import Answer, run_named
-from cqk_analysis.solver.one_sided import Ramps
-from cqk_analysis.solver.one_sided.writing import stream_capped, write_capped
 from cqk_analysis.solver.options import METHODS, starting_point
+from cqk_analysis.solver.shared.arrays import warn_of_rationals
+from cqk_analysis.solver.shared.numerics import ACCURACY
 from cqk_analysis.solver.shared.outputs import deliver, require_out, room_for
+from cqk_analysis.solver.shared.roots import Root
 from cqk_analysis.solver.shared.rounding import out_of_range, rounded_threshold
 from cqk_analysis.solver.shared.threads import over_pieces, thread_count
+from cqk_analysis.solver.short_ramps import LONGEST
 from cqk_analysis.solver.solution import Solution
 
 _STREAMED = 1 << 21
@@ -44,6 +53,9 @@ def solve(
     (2.0, [1.0, 2.0, 2.0])
     """
     require_problem(problem)
+    is_plain = method == "auto" and out is None and threads is None and warm_start is None
+    if is_plain and (solution := short_solution(problem)):
+        return solution
     require_choice("method", method, METHODS)
     threads = thread_count(threads, problem.n)
     if out is not None:
@@ -56,14 +68,9 @@ def solve(
     else:
         (tau, iterations, residual), threads = run_named(problem, equation, method, check), 1
     b = equation.b
-    if problem.b.dtype == object and b.min() == -np.inf:
+    if problem.in_floats() is None and b.min() == -np.inf:
         raise out_of_range(f"x[{b.argmin()}]")
-    # Fresh memory reaches the cache as it is cleared, so only a given `out` is worth streaming to.
-    write = compiled(stream_capped if out is not None and len(b) >= _STREAMED else write_capped)
-    out = np.empty(problem.n) if out is None else out
-    x = room_for(out, b)
-    over_pieces(lambda start, stop: write(b, tau, x, start, stop), problem.n, threads)
-    return Solution(deliver(x, out), tau, iterations, residual)
+    return Solution(_capped(b, tau, out, threads), tau, iterations, residual)
 
 
 def threshold(
@@ -75,6 +82,8 @@ def threshold(
     2.0
     """
     require_problem(problem)
+    if threads is None and warm_start is None and (solution := short_solution(problem)):
+        return solution.tau
     threads = thread_count(threads, problem.n)
     return _default_answer(problem, equation_of(problem), threads, warm_start).tau
 
@@ -90,11 +99,18 @@ def support(
     require_problem(problem)
     equation, threads = equation_of(problem), thread_count(threads, problem.n)
     root = trusted_root(problem, equation, threads, starting_point(warm_start))
+    if root is None:
+        warn_of_exact_solve(problem)
+    elif _is_blurred(root, problem, equation):
+        warn_of_rationals("tau is within rounding of a b that float64 does not hold", problem.n)
+        root = None
     if root and root.is_clear:
         return np.flatnonzero(equation.b >= root.pivot if root.drop else equation.b > root.pivot)
     w, b, side = problem.w, problem.b, exact(problem.right_side)
     if problem.given == "c":  # D places tau more finely
-        return support(Problem(w, b, D=exact_dot(w, b) - side), threads=threads)
+        side = exact_dot(w, b) - side
+        if root:
+            return support(Problem(w, b, D=side), threads=threads)
     if root:  # most often tau is on a bound, and the entries above that settle it
         floor = equation.b.max(where=equation.b <= root.tau, initial=-np.inf).item()
         if len(above := np.flatnonzero(equation.b > floor)):
@@ -104,10 +120,36 @@ def support(
     return np.flatnonzero(b.astype(object) > threshold_by_sorting(w, b, side))
 
 
+def _is_blurred(root: Root, problem: Problem, equation: Equation) -> bool:
+    """Whether rounding the bounds could have put one on the wrong side of tau."""
+    if fits_float64(problem.b):
+        return False
+    with np.errstate(over="ignore"):
+        gap = float(np.abs(equation.b - root.tau).min())
+    is_clear = root.is_clear and gap * root.weight > 2 * ACCURACY * root.scale
+    return not (is_clear or holds_exactly(problem.b, equation))
+
+
+def _capped(b: Vector, tau: float, out: Vector | None, threads: int) -> Vector:
+    # Fresh memory reaches the cache as it is cleared, so only a given `out` is worth streaming to.
+    is_streamed = out is not None and len(b) >= _STREAMED
+    out = np.empty(len(b)) if out is None else out
+    x = room_for(out, b)
+    if len(b) <= LONGEST:
+        np.minimum(b, tau, out=x)
+    else:
+        from cqk_analysis.solver.one_sided.writing import stream_capped, write_capped
+
+        write = compiled(stream_capped if is_streamed else write_capped)
+        over_pieces(lambda start, stop: write(b, tau, x, start, stop), len(b), threads)
+    return deliver(x, out)
+
+
 def _default_answer(
-    problem: Problem, equation: Ramps, threads: int, warm_start: float | None
+    problem: Problem, equation: Equation, threads: int, warm_start: float | None
 ) -> Answer:
     if root := trusted_root(problem, equation, threads, starting_point(warm_start)):
         return Answer(root.tau, root.passes, root.residual)
+    warn_of_exact_solve(problem)
     tau, residual = rounded_threshold(problem, exact_threshold(problem.exact))
     return Answer(tau, 1, residual)

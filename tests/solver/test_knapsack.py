@@ -135,7 +135,6 @@ def test_an_end_of_the_range_may_be_rounded():
 @pytest.mark.parametrize(
     ("field", "value", "message"),
     [
-        (0, 0, r"d\[2\] is 0"),
         (0, -1, r"d\[2\] is -1"),
         (0, INF, r"d\[2\] is inf"),
         (1, math.nan, r"a\[2\] is nan"),

@@ -7,20 +7,21 @@ import numpy as np
 
 from cqk_analysis.core.vectors import Vector, read_only
 from cqk_analysis.runtime.compiling import compiled
-from cqk_analysis.solver.knapsack.passes import Terms, recentred, sweep, write
+from cqk_analysis.solver.knapsack.certifying import Task
+from cqk_analysis.solver.knapsack.newton import by_newton
+from cqk_analysis.solver.knapsack.passes import sweep, write
 from cqk_analysis.solver.knapsack.prediction import predict
 from cqk_analysis.solver.knapsack.selection import UNBOUNDED, State, select, tabulate
+from cqk_analysis.solver.knapsack.short import table_of
+from cqk_analysis.solver.knapsack.terms import ON_A_JUMP, SPARE, STAND_IN, Terms, Trial
 from cqk_analysis.solver.shared.bracketing import Knowledge, shrink
-from cqk_analysis.solver.shared.numerics import BLOCK, is_accurate, relative, total_of
+from cqk_analysis.solver.shared.numerics import BLOCK, total_of
 from cqk_analysis.solver.shared.sampling import sample_size
 from cqk_analysis.solver.shared.threads import over_pieces
-from cqk_analysis.solver.solution import Solution
 
 _SMALL = 1000
 _LARGE = 500_000
 _BLOCKS_TO_A_SAMPLED_ONE = 17  # odd, so that periods that are powers of two cannot hide
-_ATTEMPTS = 4
-_LARGEST_SHIFT = 100  # times sum(|b * x|), which keeps the rounding of a recentred `a` harmless
 
 
 class Clips(NamedTuple):
@@ -33,17 +34,17 @@ class Clips(NamedTuple):
     @property
     def size(self) -> int:
         """The number of open terms."""
-        return len(self.terms[1])
+        return len(self.terms.a)
 
     @property
     def bracket(self) -> tuple[float, float]:
         """Where the root lies."""
-        return self.state[:2]
+        return self.state.lo, self.state.hi
 
     def excess(self, t: float) -> float:
         """r - b'x at the multiplier t."""
         (level, slope), _ = compiled(sweep)(self.terms, 0, self.size, BLOCK, t, t)
-        return self.r - (self.state[2] + level) - (self.state[3] + slope) * t
+        return self.r - (self.state.level + level) - (self.state.slope + slope) * t
 
     def predict(self, knowledge: Knowledge) -> tuple[float, float]:
         """A likely bracket."""
@@ -58,7 +59,7 @@ class Clips(NamedTuple):
         first, last = (stride - BLOCK) // 2, self.size - self.size % stride
         sums, table = compiled(sweep)(self.terms, first, last, stride, lo, hi)
         count = last // _BLOCKS_TO_A_SAMPLED_ONE
-        t = _gathered([table], self.r * count / self.size, (lo, hi, *sums)).root(1, None)[0]
+        t = _gathered([table], self.r * count / self.size, State(lo, hi, *sums)).root(1, None)[0]
         reach = (hi - lo) / 2 * math.sqrt(sample_size(self.size) / count)
         return (t - reach, t + reach) if lo < t - reach < t + reach < hi else (lo, hi)
 
@@ -67,50 +68,53 @@ class Clips(NamedTuple):
         terms, over = self.terms, compiled(sweep)
         pieces = over_pieces(lambda i, j: over(terms, i, j, BLOCK, lo, hi), self.size, threads)
         level, slope = total_of([self.state[2:], *(sums for sums, _ in pieces)])
-        return _gathered([table for _, table in pieces], self.r, (lo, hi, level, slope))
+        return _gathered([table for _, table in pieces], self.r, State(lo, hi, level, slope))
 
-    def root(self, threads: int, warm_start: float | None) -> tuple[float, float, int]:
-        """The multiplier, the slope of b'x there, and the number of passes."""
+    def root(self, threads: int, warm_start: float | None) -> tuple[float, int]:
+        """The multiplier, and the number of passes."""
         inner, passes = shrink(self, _SMALL, threads, warm_start)
-        return *compiled(select)(compiled(tabulate)(inner.terms), inner.state, self.r), passes
+        table = table_of(inner.terms)
+        compiled(tabulate)(table)
+        return compiled(select)(table, inner.state, self.r)[0], passes
 
 
 def _gathered(tables: list[Vector], r: float, state: State) -> Clips:
-    d, a, b, lower, upper = read_only(np.concatenate(tables, axis=1))
-    return Clips((d, a, b, lower, upper), r, state)
+    return Clips(Terms(*read_only(np.concatenate(tables, axis=1))), r, state)
 
 
-def trusted_solution(
-    terms: Terms, r: float, x: Vector, threads: int, warm_start: float | None
-) -> Solution | None:
-    """The solution, certified as it is written to `x`; None if the input or rounding forbids that.
-
-    If no float multiplier is fine enough, it is sought again as an offset from the best one.
-    """
-    moved, origin, passes = terms, 0.0, 0
-    for _ in range(_ATTEMPTS):
-        tau, slope, sweeps = Clips(moved, r).root(threads, warm_start)
-        passes += sweeps
-        total, scale = _write(moved, tau, x, threads)
-        residual = relative(total - r, scale)
-        if math.isnan(residual) or not math.isfinite(origin + tau):
-            return None
-        harmless = not origin or abs(tau) * slope <= _LARGEST_SHIFT * scale
-        if harmless and (is_accurate(residual, scale, len(x)) or not (r or _any_term(terms, x))):
-            return Solution(x, origin + tau, passes, residual)
-        if origin + tau == origin:
-            return None
-        origin, warm_start = origin + tau, None
-        moved = (terms[0], read_only(compiled(recentred)(terms, origin)), *terms[2:])
-    return None
+def first_trial(terms: Terms, task: Task) -> Trial:
+    """Seek the multiplier, and write its x."""
+    r, at_most, x, threads, warm_start = task
+    spent = 0
+    if at_most:
+        _, error, scale, spent = _written(terms, task, 0.0, 0.0, 1)
+        if error <= SPARE * scale < math.inf:
+            return Trial(0.0, max(error, 0.0), scale, spent)
+    if len(x) < _LARGE:
+        start = math.nan if warm_start is None else warm_start
+        is_done, tau, error, scale, passes = compiled(by_newton)(terms, r, x, start)
+        spent += passes
+        if is_done:
+            return Trial(tau, error, scale, spent)
+    tau, passes = Clips(terms, r).root(threads, warm_start)
+    return _written(terms, task, tau, 0.0, spent + passes)
 
 
-def _any_term(terms: Terms, x: Vector) -> bool:
-    """Whether any b * x is other than 0, even one that underflows."""
-    b = terms[2]
-    return bool(x.any(where=(b if len(b) == len(x) else b[0]) != 0))
+def later_trial(terms: Terms, task: Task, likely: tuple[float, float], has_jumps: bool) -> Trial:
+    """`first_trial` for recentred terms. `has_jumps` says that one may lie at tau = 0."""
+    whole, (lo, hi) = Clips(terms, task.r), likely
+    inner = whole.narrowed(lo, hi, task.threads)
+    if inner.excess(lo) >= 0 >= inner.excess(hi):
+        tau, passes = inner.root(1, None)[0], 0
+    else:
+        tau, passes = whole.root(task.threads, None)
+    if has_jumps and abs(tau) < ON_A_JUMP:
+        return _written(terms, task, 0.0, tau / STAND_IN, passes + 1)
+    return _written(terms, task, tau, 0.0, passes + 1)
 
 
-def _write(terms: Terms, tau: float, x: Vector, threads: int) -> list[float]:
-    over = compiled(write)
-    return total_of(over_pieces(lambda i, j: over(terms, i, j, tau, x), len(x), threads))
+def _written(terms: Terms, task: Task, tau: float, share: float, passes: int) -> Trial:
+    over, x = compiled(write), task.x
+    pieces = over_pieces(lambda i, j: over(terms, i, j, tau, share, x), len(x), task.threads)
+    total, scale = total_of(pieces)
+    return Trial(tau, total - task.r, scale, passes)

@@ -1,99 +1,118 @@
 """`solve_knapsack`, and the checks on its arguments."""
 
-import math
-from dataclasses import replace
-from typing import Any
-
 import numpy as np
 
 from cqk_analysis.core.labels import require_aligned
-from cqk_analysis.core.rationals import exact, to_float
-from cqk_analysis.core.vectors import Vector, float_vector, require_one_length
-from cqk_analysis.errors import InputError
-from cqk_analysis.notation import abbreviate
-from cqk_analysis.solver.knapsack.equation import trusted_solution
-from cqk_analysis.solver.knapsack.passes import Terms
-from cqk_analysis.solver.knapsack.rational import exact_solution, require_feasible
+from cqk_analysis.core.rationals import Rational, exact, to_float
+from cqk_analysis.core.vectors import Vector, capacity_slack, read_only
+from cqk_analysis.runtime.compiling import compiled
+from cqk_analysis.solver.knapsack.arguments import (
+    NAMES,
+    float_terms,
+    given_arrays,
+    require_valid,
+    short_table,
+)
+from cqk_analysis.solver.knapsack.certifying import Task, trusted_solution
+from cqk_analysis.solver.knapsack.rational import exact_solution, feasible_target, require_bounded
+from cqk_analysis.solver.knapsack.rounded_data import despite_rounding
+from cqk_analysis.solver.knapsack.short import solve_table
+from cqk_analysis.solver.knapsack.terms import FAR, Terms, Trial
 from cqk_analysis.solver.options import starting_point
-from cqk_analysis.solver.shared.arrays import is_between, place, real_array, require_all
-from cqk_analysis.solver.shared.numerics import BLOCK
+from cqk_analysis.solver.shared.arrays import real_array, warn_of_rationals
+from cqk_analysis.solver.shared.numerics import SMALLEST_NORMAL, is_accurate
 from cqk_analysis.solver.shared.outputs import deliver, require_out, room_for
 from cqk_analysis.solver.shared.threads import thread_count
 from cqk_analysis.solver.solution import Solution
 
-_NAMES = ("d", "a", "b", "lower", "upper")
-
 
 def solve_knapsack(
-    d: Any,
-    a: Any,
-    b: Any,
-    r: Any,
-    lower: Any,
-    upper: Any,
+    d: object,
+    a: object,
+    b: object,
+    r: object,
+    lower: object,
+    upper: object,
     out: Vector | None = None,
     *,
+    at_most: bool = False,
     threads: int | None = None,
     warm_start: float | None = None,
 ) -> Solution:
-    """Minimise sum(d * x**2) / 2 - a'x subject to b'x = r and lower <= x <= upper, where d > 0.
+    """Minimise sum(d * x**2) / 2 - a'x subject to b'x = r and lower <= x <= upper, where d >= 0.
 
     Bounds may be infinite or equal, b may have any sign, and a single number stands for every
     entry. The answer is x = clip((a + tau * b) / d, lower, upper), and it meets the constraint
-    within 1e-13 * sum(|b * x|). An infeasible r is refused with the feasible range. `out`,
-    `threads` and `warm_start` are those of `solve`.
+    within 1e-13 * sum(|b * x|). With `at_most` the constraint is b'x <= r, and tau is 0 if that
+    does not bind. Where d is 0 the term is linear, and of several optima one is returned.
+
+    An infeasible r is refused with the feasible range, and an unbounded problem with the variables
+    that make it so. `out`, `threads` and `warm_start` are those of `solve`.
 
     The projection of y onto the capped simplex, with sum 1 and no entry above 0.5:
 
     >>> solve_knapsack(1, [3, 1.25, 1], 1, 1, 0, 0.5).x.tolist()
     [0.5, 0.375, 0.125]
+
+    A fractional knapsack: the most value `a` for a weight of at most 4.
+
+    >>> solve_knapsack(0, [6, 10, 12], [1, 2, 3], 4, 0, 1, at_most=True).x.round(3).tolist()
+    [1.0, 1.0, 0.333]
     """
+    given, at_most = (d, a, b, lower, upper), bool(at_most)
+    is_plain = out is None and threads is None and warm_start is None
+    if is_plain and (solution := _short_solution(given, r, at_most)):
+        return solution
     require_aligned(d=d, a=a, b=b, lower=lower, upper=upper)
-    arrays = list(map(real_array, (d, a, b, lower, upper), _NAMES))
-    n, target = _common_length(arrays), exact(r, "r")
+    arrays, target = given_arrays(given), exact(r, "r")
+    n = max(array.size for array in arrays)
     threads, start = thread_count(threads, 2 * n), starting_point(warm_start)
-    out = np.empty(n) if out is None else out
-    require_out(out, (n,))
-    solution = None
-    if not any(array.dtype.hasobject for array in arrays) and (to_float(target) or not target):
-        terms, room = _terms(arrays, n), room_for(out, *arrays)
-        solution = trusted_solution(terms, to_float(target), room, threads, start)
+    if out is None:
+        out = x = np.empty(n)
+    else:
+        require_out(out, (n,))
+        x = room_for(out, *arrays)
+    terms, task = float_terms(arrays, n), Task(to_float(target), at_most, x, threads, start)
+    solution = _in_floats(arrays, terms, target, task)
     if solution is None:
-        _require_valid(*arrays)
-        columns = [np.broadcast_to(array, n) for array in arrays]
-        require_feasible(columns[2], target, columns[3], columns[4])
-        solution = exact_solution(columns, target)
-    return replace(solution, x=deliver(solution.x, out))
+        exactly = list(map(real_array, arrays, NAMES))
+        require_valid(*exactly)
+        columns = Terms(*(np.broadcast_to(array, n) for array in exactly))
+        end = feasible_target(columns, target, at_most, capacity_slack(n, b, r, lower, upper))
+        require_bounded(columns, at_most)
+        if end != target:
+            solution = _in_floats(arrays, terms, end, task._replace(r=to_float(end)))
+        if solution is None:
+            warn_of_rationals(_cause(exactly, terms), n)
+            solution = exact_solution(columns, end, at_most)
+    return Solution(deliver(solution.x, out), solution.tau, solution.iterations, solution.residual)
 
 
-def _common_length(arrays: list[Vector]) -> int:
-    vectors = {name: array for name, array in zip(_NAMES, arrays, strict=True) if array.ndim}
-    for name, vector in vectors.items():
-        if vector.ndim > 1:
-            raise InputError(f"{name} must be one-dimensional, not of shape {vector.shape}")
-    require_one_length(**vectors)
-    return max(map(len, vectors.values()), default=1)
+def _short_solution(given: tuple[object, ...], r: object, at_most: bool) -> Solution | None:
+    """The commonest call, in which reading the arguments in full would cost more than the work."""
+    if not (isinstance(r, (float, int)) and abs(r) < FAR) or (table := short_table(given)) is None:
+        return None
+    x, target = np.empty(table.shape[1]), float(r)
+    tau, error, scale = compiled(solve_table)(table, target, x, at_most, False)
+    is_usable = 0 < scale < FAR and abs(tau) < FAR and not (at_most and tau > 0)
+    if is_usable and is_accurate(residual := abs(error) / scale, scale, len(x)):
+        return Solution(x, tau, 1, residual)
+    terms = Terms(*read_only(table[:5]))
+    return trusted_solution(terms, Task(target, at_most, x), Trial(tau, error, scale))
 
 
-def _terms(arrays: list[Vector], n: int) -> Terms:
-    d, a, b, lower, upper = (
-        float_vector(array if array.ndim else np.full(n if name == "a" else min(n, BLOCK), array))
-        for name, array in zip(_NAMES, arrays, strict=True)
-    )
-    return d, a, b, lower, upper
+def _in_floats(
+    arrays: list[Vector], terms: Terms | None, target: Rational, task: Task
+) -> Solution | None:
+    if terms is None or not (SMALLEST_NORMAL <= abs(task.r) < np.inf or task.r == target):
+        return None
+    solution = trusted_solution(terms, task)
+    return solution and despite_rounding(solution, arrays[1], arrays[2], terms, task)
 
 
-def _require_valid(d: Vector, a: Vector, b: Vector, lower: Vector, upper: Vector) -> None:
-    require_all(is_between(0, d, math.inf), d, "d", "it must be finite and positive")
-    for name, array in (("a", a), ("b", b)):
-        require_all(is_between(-math.inf, array, math.inf), array, name, "it must be finite")
-    for name, array, infinity in (("lower", lower, -math.inf), ("upper", upper, math.inf)):
-        valid = is_between(-math.inf, array, math.inf) | (array == infinity)
-        require_all(valid, array, name, f"it must be finite or {infinity}")
-    if np.any(crossed := lower > upper):
-        index = (int(np.argmax(crossed)),)
-        low, high = (
-            f"{place(name, index[: array.ndim])} = {abbreviate(array[index[: array.ndim]], 17)}"
-            for name, array in (("lower", lower), ("upper", upper))
-        )
-        raise InputError(f"{low} exceeds {high}")
+def _cause(exactly: list[Vector], terms: Terms | None) -> str:
+    if terms is None:
+        return "an entry lies outside the range of float64"
+    if exactly[1].dtype == object or exactly[2].dtype == object:
+        return "the answer turns on digits of a or b that float64 would round"
+    return "the sums overflow or underflow float64, or cancel too far"

@@ -6,6 +6,7 @@ import numpy as np
 
 from cqk_analysis.core.vectors import Vector
 from cqk_analysis.runtime.compiling import kernel
+from cqk_analysis.solver.knapsack.terms import STAND_IN, Term, Terms, clipped, is_valid
 from cqk_analysis.solver.shared.gathering import (
     first_room,
     list_positions,
@@ -14,22 +15,6 @@ from cqk_analysis.solver.shared.gathering import (
 )
 from cqk_analysis.solver.shared.intrinsics import fma, mask_of_flags, only_if
 from cqk_analysis.solver.shared.numerics import BLOCK, Index, add_compensated
-
-Terms = tuple[Vector, Vector, Vector, Vector, Vector]
-"""d, a, b, lower and upper. One that is shorter than `a` is a constant, repeated for one block."""
-
-
-@kernel(inline=True, borrows=True)
-def term_at(terms: Terms, i: int) -> tuple[float, float, float, float, float]:
-    """The five numbers of one term."""
-    d, a, b, lower, upper = terms
-    n = len(a)
-    return _entry(d, i, n), a[i], _entry(b, i, n), _entry(lower, i, n), _entry(upper, i, n)
-
-
-@kernel(inline=True, borrows=True)
-def _entry(values: Vector, i: int, n: int) -> float:
-    return float(values[np.uint64(i if len(values) == n else 0)])
 
 
 @kernel(inline=True, borrows=True)
@@ -46,10 +31,8 @@ def _offsets(terms: Terms, start: int) -> tuple[int, int, int, int]:
 
 
 @kernel(inline=True, borrows=True)
-def _in_block(
-    terms: Terms, start: int, offsets: tuple[int, int, int, int], k: Index
-) -> tuple[float, float, float, float, float]:
-    return (
+def _in_block(terms: Terms, start: int, offsets: tuple[int, int, int, int], k: Index) -> Term:
+    return Term(
         terms[0][np.uint64(offsets[0] + k)],
         terms[1][np.uint64(start + k)],
         terms[2][np.uint64(offsets[1] + k)],
@@ -59,24 +42,11 @@ def _in_block(
 
 
 @kernel(inline=True)
-def _is_valid(d: float, a: float, b: float, lower: float, upper: float) -> bool:
-    finite = (d < math.inf) & (abs(a) < math.inf) & (abs(b) < math.inf)
-    return finite & (d > 0) & (lower <= upper) & (lower < math.inf) & (upper > -math.inf)
-
-
-@kernel(inline=True)
-def variable(d: float, a: float, b: float, lower: float, upper: float, tau: float) -> float:
-    """x at the multiplier `tau`, right to two roundings."""
-    x = fma(tau, b, a) / d
-    x = lower if x < lower else x
-    return upper if x > upper else x
-
-
-@kernel(inline=True)
 def _line(
     d: float, a: float, b: float, lower: float, upper: float, lo: float, hi: float
 ) -> tuple[float, float, bool]:
     """The term as level + slope * tau on [lo, hi], or zeros and True if it bends there."""
+    d = STAND_IN if d == 0 else d
     one, other = fma(lo, b, a), fma(hi, b, a)
     least, most = (one if one < other else other), (one if one > other else other)
     at_lower, at_upper = (most <= d * lower) | (lower == upper), least >= d * upper
@@ -153,33 +123,43 @@ def _widened(table: Vector, count: int, room: int) -> Vector:
 
 @kernel(reassociate=True, borrows=True)
 def _write_block(
-    terms: Terms, start: int, stop: int, tau: float, out: Vector
+    terms: Terms, start: int, stop: int, tau: float, share: float, out: Vector
 ) -> tuple[float, float]:
     total = magnitude = 0.0
     offsets = _offsets(terms, start)
     for k in range(stop - start):
         d, a, b, lower, upper = _in_block(terms, start, offsets, k)
-        x = out[np.uint64(start + k)] = variable(d, a, b, lower, upper, tau)
-        spoilt = only_if(math.nan, not _is_valid(d, a, b, lower, upper))
+        x = out[np.uint64(start + k)] = clipped(fma(tau, b, a), d, lower, upper, share * b)
+        spoilt = only_if(math.nan, not is_valid(d, a, b, lower, upper))
         total, magnitude = total + b * x, magnitude + (abs(b * x) + spoilt)
     return total, magnitude
 
 
 @kernel(borrows=True)
-def write(terms: Terms, first: int, last: int, tau: float, out: Vector) -> tuple[float, float]:
+def write(
+    terms: Terms, first: int, last: int, tau: float, share: float, out: Vector
+) -> tuple[float, float]:
     """Write x, and return sum(b * x) and sum(|b * x|). The latter is NaN if a term is not valid."""
     total, magnitude = (0.0, 0.0), 0.0
     for start in range(first, last, BLOCK):
-        part = _write_block(terms, start, min(start + BLOCK, last), tau, out)
+        part = _write_block(terms, start, min(start + BLOCK, last), tau, share, out)
         total, magnitude = add_compensated(total, part[0]), magnitude + part[1]
     return total[0] + total[1], magnitude
 
 
-@kernel()
-def recentred(terms: Terms, origin: float) -> Vector:
-    """The `a` of the same problem, with its multiplier counted from `origin`."""
-    moved = np.empty(len(terms[1]))
-    for i in range(len(moved)):
-        _, a, b, _, _ = term_at(terms, i)
-        moved[i] = fma(origin, b, a)
-    return moved
+@kernel(reassociate=True, borrows=True)
+def evaluate(terms: Terms, tau: float, run: int) -> tuple[float, float, float]:
+    """sum(b * x), sum(|b * x|) and the slope, roughly, over the first `run` terms of each block."""
+    n, total, magnitude, slope = len(terms.a), 0.0, 0.0, 0.0
+    for start in range(0, n, BLOCK):
+        offsets, part = _offsets(terms, start), 0.0
+        for k in range(min(run, n - start)):
+            d, a, b, lower, upper = _in_block(terms, start, offsets, k)
+            inverse = 1 / (STAND_IN if d == 0 else d)
+            free = fma(tau, b, a) * inverse
+            x = lower if free < lower else free
+            x = upper if x > upper else x
+            part, magnitude = part + b * x, magnitude + abs(b * x)
+            slope += only_if(b * b * inverse, x == free)
+        total += part
+    return total, magnitude, slope

@@ -6,8 +6,16 @@ import numpy as np
 
 from cqk_analysis.core.vectors import Vector
 from cqk_analysis.runtime.compiling import kernel
-from cqk_analysis.solver.knapsack.passes import Terms, term_at, variable
-from cqk_analysis.solver.knapsack.selection import LEVELS, RISES, State, select, tabulate, total_at
+from cqk_analysis.solver.knapsack.selection import (
+    LEVELS,
+    RISES,
+    ROWS,
+    State,
+    select,
+    tabulate,
+    total_at,
+)
+from cqk_analysis.solver.knapsack.terms import Terms, clipped, term_at
 from cqk_analysis.solver.shared.sampling import (
     affordable,
     sample_position,
@@ -16,6 +24,7 @@ from cqk_analysis.solver.shared.sampling import (
 )
 
 _SPARE_BREAKPOINTS = 8
+_STEEP = 1e15
 
 
 @kernel()
@@ -29,30 +38,37 @@ def predict(
     deviations: float,
 ) -> tuple[float, float]:
     """Solve a sample, and widen its root by `deviations` times the sampling error."""
-    n = len(terms[1])
+    n = len(terms.a)
     count = sample_size(n)
-    drawn, share = np.empty((5, count)), count / n
+    table, share = np.empty((ROWS, count)), count / n
     for k in range(count):
         term = term_at(terms, sample_position(k, count, n))
         for field in range(5):
-            drawn[field, k] = term[field]
-    sample = (drawn[0], drawn[1], drawn[2], drawn[3], drawn[4])
-    table = tabulate(sample)
-    state, target = (state[0], state[1], state[2] * share, state[3] * share), r * share
+            table[field, k] = term[field]
+    tabulate(table)
+    state, target = State(state.lo, state.hi, state.level * share, state.slope * share), r * share
     anchored = not math.isnan(anchor)
     if anchored:
         target = total_at(table, count, state, anchor) + excess * share
     breakpoints = table[RISES : LEVELS + 1].copy().ravel()
     t, slope = select(table, state, target)
 
+    is_gentle = slope > 0 and slope * abs(t) <= _STEEP * (abs(target) + abs(state.level))
     total = squares = 0.0
     for k in range(count):
-        d, a, b, lower, upper = term_at(sample, k)
-        before = variable(d, a, b, lower, upper, anchor) if anchored else 0.0
-        change = b * (variable(d, a, b, lower, upper, t) - before) / slope if slope else 0.0
+        d, a, b, lower, upper = table[0, k], table[1, k], table[2, k], table[3, k], table[4, k]
+        before = clipped(a + anchor * b, d, lower, upper, 0.0) if anchored else 0.0
+        change = b * (clipped(a + t * b, d, lower, upper, 0.0) - before)
+        change = change / slope if is_gentle else change if abs(change) < math.inf else 0.0
         total, squares = total + change, squares + change * change
     reach = deviations * sampling_error(total, squares, count)
-    likely = -_beyond(breakpoints, -1.0, reach - t), _beyond(breakpoints, 1.0, t + reach)
+    low, high = t - reach, t + reach
+    if not is_gentle:  # with no slope to turn the error into a distance, solve for both its ends
+        tabulate(table)
+        low = select(table, state, target - reach)[0]
+        tabulate(table)
+        high = select(table, state, target + reach)[0]
+    likely = -_beyond(breakpoints, -1.0, -low), _beyond(breakpoints, 1.0, high)
     return affordable(breakpoints, known, likely)
 
 

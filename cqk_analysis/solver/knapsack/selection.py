@@ -1,125 +1,123 @@
-"""Solving the two-sided equation outright, by selection on its breakpoints."""
+"""Solving the two-sided equation outright, by selection on its breakpoints.
+
+These kernels are plain: they have the same bits when run as Python.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from cqk_analysis.core.vectors import Vector
 from cqk_analysis.runtime.compiling import kernel
-from cqk_analysis.solver.knapsack.passes import Terms, term_at
-from cqk_analysis.solver.shared.intrinsics import fma, only_if
-from cqk_analysis.solver.shared.numerics import BLOCK, add_compensated, halfway, middle_of, stalls
-
-State = tuple[float, float, float, float]
-"""The bracket lo and hi, and the level and slope of the terms that are linear on it."""
-UNBOUNDED: State = (-math.inf, math.inf, 0.0, 0.0)
-
-# The rows of a table: a term is BEFORE up to RISES, AFTER from LEVELS on, and a line in between.
-RISES, LEVELS, _BEFORE, _AFTER, _INTERCEPT, _SLOPE = range(6)
+from cqk_analysis.solver.knapsack.terms import FAR, STAND_IN
+from cqk_analysis.solver.shared.numerics import add_compensated, halfway, stalls
 
 
-@kernel()
-def tabulate(terms: Terms) -> Vector:
-    """A column for each term."""
-    table = np.empty((6, len(terms[1])))
-    for i in range(len(terms[1])):
-        d, a, b, lower, upper = term_at(terms, i)
-        first, last = (lower, upper) if b > 0 else (upper, lower)
-        fixed = b == 0 or lower == upper
-        table[RISES, i] = math.inf if fixed else fma(d, first, -a) / b
-        table[LEVELS, i] = math.inf if fixed else fma(d, last, -a) / b
-        table[_BEFORE, i], table[_AFTER, i] = only_if(b * first, b != 0), b * last
-        table[_INTERCEPT, i], table[_SLOPE, i] = b / d * a, b / d * b
-    return table
+class State(NamedTuple):
+    """A bracket, and the sum level + slope * tau of the terms that are linear on it."""
+
+    lo: float
+    hi: float
+    level: float
+    slope: float
 
 
-@kernel(reassociate=True, borrows=True)
-def _block_line(table: Vector, start: int, stop: int, lo: float, hi: float) -> tuple[float, float]:
-    level = slope = 0.0
-    for i in range(np.uint64(start), np.uint64(stop)):
-        rises, levels = table[RISES, i], table[LEVELS, i]
-        before = hi <= rises
-        after = (lo >= levels) & (not before)
-        free = (rises <= lo) & (hi <= levels) & (not (before | after))
-        fixed = only_if(table[_BEFORE, i], before) + only_if(table[_AFTER, i], after)
-        level += fixed + only_if(table[_INTERCEPT, i], free)
-        slope += only_if(table[_SLOPE, i], free)
-    return level, slope
+UNBOUNDED = State(-math.inf, math.inf, 0.0, 0.0)
+
+# A table has a column for each term. Its first five rows are d, a, b, lower and upper. The others
+# say that b * x is _BEFORE up to RISES, _AFTER from LEVELS on, and a line in between.
+RISES, LEVELS, _BEFORE, _AFTER, _INTERCEPT, _SLOPE, ROWS = range(5, 12)
+_RUN = 32  # terms that are summed without compensation
 
 
 @kernel(borrows=True)
-def _absorb(table: Vector, count: int, state: State, lo: float, hi: float) -> State:
-    level, slope = (state[2], 0.0), (state[3], 0.0)
-    for start in range(0, count, BLOCK):
-        part = _block_line(table, start, min(start + BLOCK, count), lo, hi)
-        level, slope = add_compensated(level, part[0]), add_compensated(slope, part[1])
-    return lo, hi, level[0] + level[1], slope[0] + slope[1]
+def tabulate(table: Vector) -> None:
+    """Fill in the other rows from the first five."""
+    for i in range(table.shape[1]):
+        d, a, b, lower, upper = table[0, i], table[1, i], table[2, i], table[3, i], table[4, i]
+        d = STAND_IN if d == 0 else d
+        fixed = (b == 0) | (lower == upper)
+        low = -math.inf if (lower < -FAR) & (upper > -FAR) else lower
+        high = math.inf if (upper > FAR) & (lower < FAR) else upper
+        first, last = (low, high) if b > 0 else (high, low)
+        table[RISES, i] = math.inf if fixed else (d * first - a) / b
+        table[LEVELS, i] = math.inf if fixed else (d * last - a) / b
+        table[_BEFORE, i], table[_AFTER, i] = (0.0, 0.0) if b == 0 else (b * first, b * last)
+        table[_INTERCEPT, i], table[_SLOPE, i] = b / d * a, b / d * b
 
 
 @kernel(borrows=True)
 def total_at(table: Vector, count: int, state: State, t: float) -> float:
-    """b'x at the multiplier t."""
-    _, _, level, slope = _absorb(table, count, state, t, t)
-    return float(fma(slope, t, level))
+    """b'x at the multiplier t, if the first `count` terms are open."""
+    total, run = (state.level, 0.0), state.slope * t
+    for i in range(count):
+        value = table[_INTERCEPT, i] + table[_SLOPE, i] * t
+        value = value if value > table[_BEFORE, i] else table[_BEFORE, i]
+        run += value if value < table[_AFTER, i] else table[_AFTER, i]
+        if i % _RUN == 0:
+            total, run = add_compensated(total, run), 0.0
+    return total[0] + (total[1] + run)
 
 
 @kernel(borrows=True)
 def select(table: Vector, state: State, r: float) -> tuple[float, float]:
-    """The root and the slope there, in O(n) as in `ramps.selection`. Overwrites `table`."""
-    lo, hi = state[0], state[1]
+    """The root and the slope there. Overwrites what `tabulate` filled in.
+
+    After a pivot that settles little, the next halves the floats between the open breakpoints. That
+    can happen only 64 times, so the work is O(n) on any input.
+    """
+    lo, hi, level, slope = state
+    levels, slopes = (level, 0.0), (slope, 0.0)
     count, stalled = table.shape[1], False
     while True:
-        state = _absorb(table, count, state, lo, hi)
-        kept = 0
+        kept, level, slope = 0, 0.0, 0.0
         for i in range(count):
-            rises, levels = table[RISES, i], table[LEVELS, i]
-            for row in range(6):
-                table[row, np.uint64(kept)] = table[row, i]
-            kept += ((lo < rises) & (rises < hi)) | ((lo < levels) & (levels < hi))
+            rises, ends, first = table[RISES, i], table[LEVELS, i], table[_BEFORE, i]
+            last, intercept, gain = table[_AFTER, i], table[_INTERCEPT, i], table[_SLOPE, i]
+            before = hi <= rises
+            after = (lo >= ends) & (hi > rises)
+            bends = ((lo < rises) & (rises < hi)) | ((lo < ends) & (ends < hi))
+            free = not (before | after | bends)
+            level += intercept if free else first if before else last if after else 0.0
+            slope += gain if free else 0.0
+            k = np.uint64(kept)
+            table[RISES, k], table[LEVELS, k], table[_BEFORE, k] = rises, ends, first
+            table[_AFTER, k], table[_INTERCEPT, k], table[_SLOPE, k] = last, intercept, gain
+            kept += bends
+            if (i % _RUN == 0) | (i == count - 1):
+                levels, slopes = add_compensated(levels, level), add_compensated(slopes, slope)
+                level = slope = 0.0
+        level, slope = levels[0] + levels[1], slopes[0] + slopes[1]
         if kept == 0:
             break
         stalled, count = not stalled and stalls(kept, count), kept
-        t = _middle(table, count, lo, hi) if stalled else _pivot(table, count, lo, hi)
-        if total_at(table, count, state, t) >= r:
+        t = _pivot(table, count, lo, hi, stalled)
+        if total_at(table, count, State(lo, hi, level, slope), t) >= r:
             hi = t
         else:
             lo = t
-    _, _, level, slope = state
     if slope > 0:
-        return min(max((r - level) / slope, lo), hi), slope
+        t = (r - level) / slope
+        return lo if t < lo else hi if t > hi else t, slope
     # Flat, so either any point will do, or the root is in a rise too steep for floats at one end.
     end = hi if level < r else lo
-    return end if math.isfinite(end) and level != r else _inside(lo, hi), 0.0
+    if abs(end) < math.inf and level != r:
+        return end, 0.0
+    # A point well clear of both ends, whose breakpoints are rounded.
+    if lo == -math.inf:
+        return 0.0 if hi == math.inf else hi - (abs(hi) + 1), 0.0
+    return lo + (abs(lo) + 1) if hi == math.inf else lo / 2 + hi / 2, 0.0
 
 
 @kernel(borrows=True)
-def _middle(table: Vector, count: int, lo: float, hi: float) -> float:
-    """Halve the open breakpoints' range, not the bracket, or tau could end far out on a flat."""
-    least, most = hi, lo
-    for i in range(count):
-        for point in (table[RISES, i], table[LEVELS, i]):
-            if lo < point < hi:
-                least, most = min(least, point), max(most, point)
-    return halfway(least, most)
-
-
-@kernel(inline=True, borrows=True)
-def _pivot(table: Vector, count: int, lo: float, hi: float) -> float:
-    x = _breakpoint(table, count // 4, lo, hi)
-    y = _breakpoint(table, count // 2, lo, hi)
-    z = _breakpoint(table, 3 * count // 4, lo, hi)
-    return middle_of(x, y, z)
-
-
-@kernel(inline=True, borrows=True)
-def _breakpoint(table: Vector, i: int, lo: float, hi: float) -> float:
-    rises, levels = table[RISES, i], table[LEVELS, i]
-    return float(rises if lo < rises < hi and (i % 2 or not lo < levels < hi) else levels)
-
-
-@kernel(inline=True)
-def _inside(lo: float, hi: float) -> float:
-    """A point well clear of both ends, whose breakpoints are rounded."""
-    if math.isinf(lo):
-        return 0.0 if math.isinf(hi) else hi - max(abs(hi), 1.0)
-    return lo + max(abs(lo), 1.0) if math.isinf(hi) else lo / 2 + hi / 2
+def _pivot(table: Vector, count: int, lo: float, hi: float, stalled: bool) -> float:
+    """The median of three open breakpoints, or if `stalled` the middle of the range of all."""
+    least, middle, most = hi, lo, lo
+    for k in range(2 * count if stalled else 3):
+        i = k // 2 if stalled else (k + 1) * count // 4
+        rises, ends = table[RISES, i], table[LEVELS, i]
+        point = rises if (lo < rises) & ((k % 2 == count % 2) | (ends >= hi)) else ends
+        middle = point if k == 0 else least if point < least else most if point > most else point
+        least, most = point if point < least else least, point if point > most else most
+    return halfway(least, most) if stalled else middle

@@ -1,0 +1,95 @@
+"""Reading and checking the arguments of `solve_knapsack`."""
+
+import math
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from cqk_analysis.core.containers import nearest_floats, plain_array
+from cqk_analysis.core.vectors import Vector, float_vector, require_one_length
+from cqk_analysis.errors import InputError
+from cqk_analysis.notation import abbreviate
+from cqk_analysis.solver.knapsack.selection import ROWS
+from cqk_analysis.solver.knapsack.short import LONGEST
+from cqk_analysis.solver.knapsack.terms import Terms
+from cqk_analysis.solver.shared.arrays import FLOAT64, is_between, place, real_array, require_all
+from cqk_analysis.solver.shared.numerics import BLOCK
+
+NAMES = Terms._fields
+_PAIRED_ROWS = (1, 2)  # a + tau * b can cancel all but the rounding of these two
+
+
+def short_table(given: tuple[object, ...]) -> Vector | None:
+    """The commonest small call, of float64 arrays and single numbers, laid out in few steps."""
+    lead = given[1] if type(given[1]) is np.ndarray else given[2]
+    if type(lead) is not np.ndarray or lead.ndim != 1 or not 0 < len(lead) <= LONGEST:
+        return None
+    shape, is_rounded = lead.shape, False
+    table = np.empty((ROWS, shape[0]))
+    for row, value in enumerate(given):
+        if type(value) is np.ndarray:
+            if value.dtype is not FLOAT64 or value.shape != shape:
+                return None
+        elif not isinstance(value, float) and not (type(value) is int and abs(value) <= 2**53):
+            if row in _PAIRED_ROWS or type(value) not in (int, Fraction, Decimal):
+                return None
+            if (value := nearest_floats(np.array([value], object))) is None:
+                return None
+            is_rounded = True
+        table[row] = value
+    return None if is_rounded and (table[3] == table[4]).any() else table
+
+
+def given_arrays(given: tuple[object, ...]) -> list[Vector]:
+    """Each argument as an array of one dimension or none, with nothing rounded."""
+    arrays = list(map(plain_array, given, NAMES))
+    for name, array in zip(NAMES, arrays, strict=True):
+        if array.ndim > 1:
+            raise InputError(f"{name} must be one-dimensional, not of shape {array.shape}")
+    require_one_length(**{name: a for name, a in zip(NAMES, arrays, strict=True) if a.ndim})
+    return arrays
+
+
+def float_terms(arrays: list[Vector], n: int) -> Terms | None:
+    """The terms in float64, each within one rounding, or None if their range forbids that."""
+    columns = []
+    for name, array in zip(NAMES, arrays, strict=True):
+        floats = nearest_floats(array if array.ndim else array.reshape(1))
+        if floats is None and (floats := nearest_floats(real_array(array, name).ravel())) is None:
+            return None
+        if not array.ndim:
+            floats = floats.repeat(n if name == "a" else min(n, BLOCK))
+        columns.append(float_vector(floats))
+    terms = Terms(*columns)
+    if any(bound.dtype.kind != "f" or bound.itemsize > 8 for bound in arrays[3:]):
+        _require_order_where_equal(arrays, terms)
+    return terms
+
+
+def _require_order_where_equal(arrays: list[Vector], terms: Terms) -> None:
+    """Rounding can make equal two bounds that cross."""
+    lower, upper = (bound if len(bound) == len(terms.a) else bound[:1] for bound in terms[3:])
+    if (lower == upper).any():
+        _require_order(real_array(arrays[3], "lower"), real_array(arrays[4], "upper"))
+
+
+def require_valid(d: Vector, a: Vector, b: Vector, lower: Vector, upper: Vector) -> None:
+    """Refuse the first entry, of the results of `real_array`, that cannot be part of a problem."""
+    require_all(is_between(0, d, math.inf) | (d == 0), d, "d", "it must be finite and not negative")
+    for name, array in (("a", a), ("b", b)):
+        require_all(is_between(-math.inf, array, math.inf), array, name, "it must be finite")
+    for name, array, infinity in (("lower", lower, -math.inf), ("upper", upper, math.inf)):
+        valid = is_between(-math.inf, array, math.inf) | (array == infinity)
+        require_all(valid, array, name, f"it must be finite or {infinity}")
+    _require_order(lower, upper)
+
+
+def _require_order(lower: Vector, upper: Vector) -> None:
+    if np.any(crossed := lower > upper):
+        index = (int(np.argmax(crossed)),)
+        low, high = (
+            f"{place(name, index[: array.ndim])} = {abbreviate(array[index[: array.ndim]], 17)}"
+            for name, array in (("lower", lower), ("upper", upper))
+        )
+        raise InputError(f"{low} exceeds {high}")
