@@ -200,7 +200,7 @@ class Problem:
         return rounded if math.isfinite(rounded) and (rounded or not value) else value
 
     def _screened(self) -> tuple[float, bool]:
-        """Refuse bad entries. Returns a lower bound on sum(w * b), and whether all weights are 1."""
+        """Refuse bad entries. Returns a lower bound on sum(w * b), and whether w is all ones."""
         if self._floats:
             w, b, _ = self._floats
             screen = _screen_short if len(b) <= _SHORT else _screen

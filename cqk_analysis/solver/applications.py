@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from cqk_analysis.algorithms import AlgorithmLike
 from cqk_analysis.conversions import from_allocation, from_sensor
 from cqk_analysis.core.labels import require_aligned
 from cqk_analysis.core.rationals import to_float
 from cqk_analysis.core.threshold import exact_threshold
 from cqk_analysis.core.vectors import Vector, float_vector
-from cqk_analysis.errors import require_choice
 from cqk_analysis.problem import Problem
 from cqk_analysis.runtime.compiling import compiled
 from cqk_analysis.solver.default_method import (
@@ -20,7 +20,7 @@ from cqk_analysis.solver.default_method import (
     warn_of_exact_solve,
 )
 from cqk_analysis.solver.named_methods import method_failed, run_named
-from cqk_analysis.solver.options import METHODS
+from cqk_analysis.solver.options import chosen_method
 from cqk_analysis.solver.shared.arrays import real_array, rounded, warn_of_rationals
 from cqk_analysis.solver.shared.roots import Root
 from cqk_analysis.solver.shared.threads import thread_count
@@ -32,7 +32,7 @@ _SUM_TOLERANCE = 1e-12
 
 
 def solve_allocation(
-    w: object, b: object, c: object, method: str = "auto", check: bool = True
+    w: object, b: object, c: object, method: AlgorithmLike = "auto", check: bool = True
 ) -> Optimum:
     """ZWMVA: minimise sum(w * (x - c / sum(w))**2) subject to sum(w * x) = c and 0 <= x <= b.
 
@@ -53,7 +53,9 @@ def solve_allocation(
     return Optimum(x, solution.tau, solution.iterations, solution.residual, objective)
 
 
-def solve_sensor(p: object, q: object, method: str = "auto", check: bool = True) -> Optimum:
+def solve_sensor(
+    p: object, q: object, method: AlgorithmLike = "auto", check: bool = True
+) -> Optimum:
     """CSP: minimise sum(p * z**2 + q * z) subject to sum(z) = 1 and z >= 0. Its `x` is that z.
 
     z sums to 1 within 1e-12 however large the costs are, and `residual` is |sum(z) - 1|. `tau` is
@@ -64,13 +66,13 @@ def solve_sensor(p: object, q: object, method: str = "auto", check: bool = True)
     >>> best.x.tolist(), best.objective
     ([0.75, 0.25, 0.0], 0.875)
     """
-    require_choice("method", method, METHODS)
+    named = chosen_method(method)
     require_aligned(p=p, q=q)
     quadratic, linear = real_array(p, "p"), real_array(q, "q")
     problem = from_sensor(quadratic, linear)
     equation = equation_of(problem)
-    if method != "auto":
-        tau, iterations, _ = run_named(problem, equation, method, check)
+    if named:
+        tau, iterations, _ = run_named(problem, equation, named, check)
         z = _shares(equation, tau, _missed_by_rounding(equation, tau) if check else 0.0)
     elif root := _sensor_root(problem, equation):
         tau, iterations, z = root.tau, root.passes, _shares(equation, root.pivot, root.drop)
@@ -80,8 +82,8 @@ def solve_sensor(p: object, q: object, method: str = "auto", check: bool = True)
         residual = abs(float(z.sum()) - 1)
         squares = np.einsum("i,i,i", rounded(quadratic), z, z)
         objective = float(squares + np.einsum("i,i", rounded(linear), z))
-    if method != "auto" and check and not residual <= _SUM_TOLERANCE:
-        raise method_failed(method, f"z misses a sum of 1 by {residual:.1e}")
+    if named and check and not residual <= _SUM_TOLERANCE:
+        raise method_failed(named, f"z misses a sum of 1 by {residual:.1e}")
     return Optimum(z, tau, iterations, residual, objective)
 
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from cqk_analysis.algorithms import AlgorithmLike
 from cqk_analysis.core.rationals import exact
 from cqk_analysis.core.threshold import exact_threshold, threshold_by_sorting
 from cqk_analysis.core.vectors import Vector, exact_dot, fits_float64
-from cqk_analysis.errors import InputError, require_choice
+from cqk_analysis.errors import InputError
 from cqk_analysis.problem import Problem, require_problem
 from cqk_analysis.runtime.compiling import compiled
 from cqk_analysis.solver.default_method import (
@@ -17,7 +18,7 @@ from cqk_analysis.solver.default_method import (
     warn_of_exact_solve,
 )
 from cqk_analysis.solver.named_methods import Answer, run_named
-from cqk_analysis.solver.options import METHODS, starting_point
+from cqk_analysis.solver.options import chosen_method, starting_point
 from cqk_analysis.solver.shared.arrays import warn_of_rationals
 from cqk_analysis.solver.shared.numerics import ACCURACY
 from cqk_analysis.solver.shared.outputs import deliver, require_out, room_for
@@ -32,7 +33,7 @@ _STREAMED = 1 << 21
 
 def solve(
     problem: Problem,
-    method: str = "auto",
+    method: AlgorithmLike = "auto",
     check: bool = True,
     out: Vector | None = None,
     *,
@@ -45,8 +46,8 @@ def solve(
     `SolveError` if float64 cannot hold the answer. It uses as many `threads` as will help unless
     told otherwise, with the same result for any number. `warm_start` is an earlier tau.
 
-    Any other method is one of the paper's, run literally on one thread. If its answer is wrong it
-    raises `SolveError`, or with `check=False` returns that answer.
+    Any other method is an algorithm, ours or your own, run literally on one thread. If it is wrong
+    it raises `SolveError`, or with `check=False` returns that answer.
 
     >>> solution = solve(Problem([1, 2, 1], [1, 4, 5], c=7))
     >>> solution.tau, solution.x.tolist()
@@ -56,17 +57,17 @@ def solve(
     is_plain = method == "auto" and out is None and threads is None and warm_start is None
     if is_plain and (solution := short_solution(problem)):
         return solution
-    require_choice("method", method, METHODS)
+    named = chosen_method(method)
     threads = thread_count(threads, problem.n)
     if out is not None:
         require_out(out, (problem.n,))
     equation = equation_of(problem)
-    if method != "auto" and warm_start is not None:
-        raise InputError(f'only method "auto" takes a warm start, not {method!r}')
-    if method == "auto" or problem.is_tight:
+    if named and warm_start is not None:
+        raise InputError(f'only method "auto" takes a warm start, not {named.name!r}')
+    if named is None or problem.is_tight:
         tau, iterations, residual = _default_answer(problem, equation, threads, warm_start)
     else:
-        (tau, iterations, residual), threads = run_named(problem, equation, method, check), 1
+        (tau, iterations, residual), threads = run_named(problem, equation, named, check), 1
     b = equation.b
     if problem.in_floats() is None and b.min() == -np.inf:
         raise out_of_range(f"x[{b.argmin()}]")

@@ -34,7 +34,7 @@ class Task(NamedTuple):
 
 
 def trusted_solution(terms: Terms, task: Task, trial: Trial | None = None) -> Solution | None:
-    """The solution, or None if the input or rounding forbids it. `trial` is a first try, if made."""
+    """The solution, or None if the input or rounding forbids it. `trial` is any first try."""
     if len(task.x) <= LONGEST:
         trial = trial or short_trial(terms, task.r, task.x, task.at_most, False)
         return _certified(

@@ -69,7 +69,7 @@ def _dot(u: Vector, v: Vector) -> Rational:
 def require_bounded(terms: Terms, at_most: bool) -> None:
     """Refuse a problem in which linear terms can move for ever and gain, naming them."""
     endless = (terms.d == 0) & ((terms.lower == -math.inf) | (terms.upper == math.inf))
-    # A way to move, with the gain for each unit of b'x that it takes, or the loss for each it frees.
+    # Ways to move, with the gain for each unit of b'x taken, or the loss for each unit freed.
     taking = [(mpq(0), "")] if at_most else []  # leaving it unspent
     freeing: list[tuple[Rational, str]] = []
     for i in np.flatnonzero(endless).tolist():
@@ -108,7 +108,7 @@ def exact_solution(columns: Terms, r: Rational, at_most: bool) -> Solution:
 
 
 def _inverse(d: Rational) -> Rational | None:
-    """1 / d to many bits: that moves x by the same share, and keeps the sums' denominators small."""
+    """1 / d to many bits: x moves by as little, and the denominators of the sums stay small."""
     if not d:
         return None
     unit = mpq(2) ** (d.denominator.bit_length() - d.numerator.bit_length() - _BITS)
@@ -121,7 +121,7 @@ def _bound(value: _Extended) -> _Extended:
 
 
 def _optimum(terms: list[_Term], r: Rational) -> tuple[Rational, list[_Extended]]:
-    """The multiplier and x. Linear terms that are tied there share what is left, by least squares."""
+    """The multiplier and x. Linear terms tied there share what is left, by least squares."""
     tau = _multiplier(terms, r)
     x = [term.variable(tau) for term in terms]
     tied = [i for i, t in enumerate(terms) if t.inverse is None and t.b and not t.a + tau * t.b]

@@ -9,9 +9,9 @@ from cqk_analysis.runtime.compiling import kernel
 from cqk_analysis.solver.shared.numerics import ACCURACY
 
 STAND_IN = 2.0**-400
-"""Stands for d = 0 while tau is sought, which makes a jump a steep rise. x is written without it."""
+"""Stands for d = 0 while tau is sought, making a jump a steep rise. x is written without it."""
 ON_A_JUMP = 2.0**-300
-"""So near a jump, tau means the jump itself, and tau / STAND_IN is the share of each term tied there."""
+"""A smaller tau means a jump at 0, where each tied term gets x = b * tau / STAND_IN."""
 FAR = 1e150
 """While tau is sought, a bound beyond this counts as infinite, or sums with it would overflow."""
 SPARE = ACCURACY / 4
@@ -74,7 +74,7 @@ def is_valid(d: float, a: float, b: float, lower: float, upper: float) -> bool:
 
 @kernel(inline=True)
 def clipped(pull: float, d: float, lower: float, upper: float, tied: float) -> float:
-    """x where a + tau * b is `pull`. With d = 0 that is a bound, or else as near to `tied` as fits."""
+    """x where a + tau * b is `pull`. With d = 0 that is a bound, or as near `tied` as fits."""
     x = tied if (d == 0) & (pull == 0) else pull / abs(d)
     x = lower if x < lower else x
     return upper if x > upper else x
