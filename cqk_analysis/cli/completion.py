@@ -19,6 +19,13 @@ def algorithms(incomplete: str) -> list[str]:
     return _continuing(incomplete, ALGORITHMS)
 
 
+def counts(incomplete: str) -> list[str]:
+    """What a sweep counts."""
+    from cqk_analysis.tracing.sweeps.cases import COUNTS
+
+    return _continuing(incomplete, COUNTS)
+
+
 def families(incomplete: str) -> list[str]:
     """The families of instances."""
     from cqk_analysis.instances import FAMILIES

@@ -1,13 +1,18 @@
 """`cqk bench`."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
 import cqk_analysis as cqk
-from cqk_analysis.cli import options
-from cqk_analysis.cli.output import print_json, print_table, progress
-from cqk_analysis.cli.source import read_source
+from cqk_analysis.cli import completion, options
+from cqk_analysis.cli.algorithms import listed_algorithms
+from cqk_analysis.cli.destinations import check_destinations
+from cqk_analysis.cli.instance import INLINE, read_instance
+from cqk_analysis.cli.output import print_json, print_prose, print_table, running
 
 if TYPE_CHECKING:
     from cqk_analysis.solver.timing import Timing
@@ -19,9 +24,10 @@ def bench(
     sources: Annotated[
         list[str] | None,
         Argument(
-            metavar="[SOURCE]...",
+            metavar="SOURCE",
             help=f"Files, or classes such as sensor:1e6,B. Default: {' '.join(_SOURCES)}.",
             show_default=False,
+            autocompletion=completion.sources,
         ),
     ] = None,
     methods: Annotated[
@@ -30,45 +36,66 @@ def bench(
             "--methods",
             "--method",
             "-m",
+            "--algorithm",
+            "-a",
             metavar="NAMES",
-            help="Such as dta,newton; ratios are to the first. Default: auto and all ten others.",
+            help="Such as dta,newton or mine.py:f; ratios are to the first. Default: all.",
+            autocompletion=completion.algorithms,
         ),
     ] = None,
     rounds: Annotated[int, Option(metavar="N", help="Time each method N times.")] = 7,
+    b: options.TypedB = None,
+    w: options.TypedW = None,
     c: options.GivenC = None,
     D: options.GivenD = None,
+    out: Annotated[Path | None, options.out("Write the rows as .csv, .json, .md or .tex.")] = None,
     encoding: options.Encoding = None,
     decimal: options.Decimal = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Time methods against one another, and check each answer."""
+    from cqk_analysis.formats.dataset import Reading
     from cqk_analysis.formats.saved.versions import BENCH, stamp
-    from cqk_analysis.solver.options import METHODS
-    from cqk_analysis.solver.timing import chosen_methods, time_methods
+    from cqk_analysis.formats.tables import table_format
+    from cqk_analysis.solver.options import METHODS, chosen_method
+    from cqk_analysis.solver.timing import time_methods
 
-    names = chosen_methods(",".join(methods or METHODS).replace(",", " ").split())
+    named: Sequence[str | None] = sources or (_SOURCES if b is None and w is None else [None])
+    if out:
+        table_format(out)
+        for source in named:
+            check_destinations(out, source=source)
+    problems = {}
     # All are read first, so that a mistyped one does not wait for the timing of the others.
-    contents = {
-        source: read_source(source, c, D, "float64", encoding=encoding, decimal=decimal)
-        for source in sources or _SOURCES
-    }
-    results: list[dict[str, Any]] = []
-    for source, content in contents.items():
-        problem = content.problem if isinstance(content, cqk.Trace) else content
-        with progress(f"timing {source}") as report:
-            timings = time_methods(problem, names, rounds, report)
-        rows = [_row(timing, timings[0]) for timing in timings]
-        results.append({"source": source, "n": problem.n, "methods": rows})
+    with running("reading"):
+        chosen = [chosen_method(spec) or spec for spec in listed_algorithms(methods or METHODS)]
+        for source in named:
+            content = read_instance(source, b, w, Reading(c, D, None, encoding, decimal))
+            problems[source or INLINE] = (
+                content.problem if isinstance(content, cqk.Trace) else content.problem()
+            )
+    timed = {}
+    for source, problem in problems.items():
+        with running(f"timing {source}") as report:
+            timed[source] = time_methods(problem, chosen, rounds, report)
         if not as_json:
             print(f"{source}: n = {problem.n:,}, median of {rounds:,}\n")
-            _print_rows(rows)
+            _print_timings(timed[source])
+    heads = {source: {"source": source, "n": problem.n} for source, problem in problems.items()}
+    if out:
+        rows = (heads[s] | _row(each, timed[s][0]) for s in timed for each in timed[s])
+        cqk.formats.write_table(list(rows), out)
     if as_json:
+        results = [
+            heads[source] | {"methods": [_row(t, ts[0]) | {"seconds": t.seconds} for t in ts]}
+            for source, ts in timed.items()
+        ]
         print_json({**stamp(BENCH), "rounds": rounds, "results": results})
-    if any(row["failure"] for result in results for row in result["methods"]):
+    if any(timing.failure for timings in timed.values() for timing in timings):
         raise Exit(1)
 
 
-def _row(timing: "Timing", first: "Timing") -> dict[str, Any]:
+def _row(timing: "Timing", first: "Timing") -> dict[str, object]:
     from cqk_analysis.notation import lossless
 
     return {
@@ -79,22 +106,23 @@ def _row(timing: "Timing", first: "Timing") -> dict[str, Any]:
         "iterations": timing.iterations,
         "tau": lossless(timing.tau),
         "failure": timing.failure,
-        "seconds": timing.seconds,
     }
 
 
-def _print_rows(rows: list[dict[str, Any]]) -> None:
-    header = ("method", "ms", "spread", f"ratio to {rows[0]['method']}", "iterations", "answer")
+def _print_timings(timings: "list[Timing]") -> None:
+    first = timings[0]
+    header = ("method", "ms", "spread", f"ratio to {first.method}", "iterations", "answer")
     cells = (
         (
-            row["method"],
-            f"{1e3 * row['median_seconds']:,.3f}",
-            f"{row['spread']:.0%}",
-            f"{row['ratio']:#.3g}".rstrip("."),
-            f"{row['iterations']:,}",
-            "FAILED" if row["failure"] else "right",
+            timing.method,
+            f"{1e3 * timing.median:,.3f}",
+            f"{timing.spread:.0%}",
+            f"{timing.median / first.median:#.3g}".rstrip("."),
+            f"{timing.iterations:,}",
+            "FAILED" if timing.failure else "right",
         )
-        for row in rows
+        for timing in timings
     )
     print_table(header, cells, "<>>>><")
-    print(*(f"\n{row['failure']}" for row in rows if row["failure"]), sep="", flush=True)
+    print_prose("".join(f"\n{timing.failure}" for timing in timings if timing.failure))
+    sys.stdout.flush()

@@ -6,10 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 import cqk_analysis as cqk
-from cqk_analysis.cli.output import print_table, progress
+from cqk_analysis.cli import completion, options
+from cqk_analysis.cli.algorithms import listed_algorithms
+from cqk_analysis.cli.destinations import check_destinations
+from cqk_analysis.cli.output import print_prose, print_table, progress, running
 
 if TYPE_CHECKING:
-    from cqk_analysis.tracing import Trace
+    from cqk_analysis.tracing import Sweep, Trace
 
     Runs = dict[tuple[str, int, str, str], Trace]
 
@@ -17,26 +20,42 @@ _FAMILIES = ("corollary1", "example1")
 _ALGORITHMS = ("dta", "ndta")
 _SIZES = (8, 12, 18, 26, 40, 64, 100, 160, 250, 400, 640, 1000)
 _SIZES_IN_TABLE = (12, 18, 100, 1000)
+_SIZES_BESIDE = _SIZES[:7]  # few enough for a function that is cubic
 _RANDOM_SIZE = 10**6
+_FIGURES = ("separation", "trace_corollary1", "trace_example1", "growth")
 
 
 def demo(
-    out: Annotated[Path, Option(metavar="DIR", help="The folder for the figures.")] = Path("out"),
+    out: Annotated[Path, options.out("The folder for the figures.", "DIR")] = Path("out"),
+    algorithms: Annotated[
+        list[str] | None,
+        Option(
+            "--algorithm",
+            "-a",
+            metavar="NAMES",
+            help="Also set these beside DTA and NDTA: such as newton, dta,prior or mine.py:f.",
+            autocompletion=completion.algorithms,
+        ),
+    ] = None,
 ) -> None:
     """Show the separation that float64 hides, and draw it."""
+    check_destinations(*(path for name in _FIGURES for path in _paths(out, name)))
+    beside = _sweep_with(algorithms) if algorithms else None
     runs = _run_families()
     with progress(f"solving uniform({_RANDOM_SIZE:,})"):
         solution = cqk.solve(cqk.instances.uniform(_RANDOM_SIZE))
     with progress("drawing"):
-        names = _draw(runs, out)
+        names = _draw(runs, beside, out)
     print("Elements examined in the removal step\n")
     _print_counts(runs)
-    print(f"\nAll {len(runs) // 2} mpmath runs make the same decisions as exact arithmetic.")
-    print(
+    print_prose(f"\nAll {len(runs) // 2} mpmath runs make the same decisions as exact arithmetic.")
+    print_prose(
         f"uniform(n={_RANDOM_SIZE:,}) solved in float64: tau = {solution.tau:.12g}, "
         f"relative residual {solution.residual:.1e}."
     )
-    print(f"Figures in {out}, each as PNG, PDF and SVG: {', '.join(names)}.")
+    if beside:
+        _print_beside(beside)
+    print_prose(f"Figures in {out}, each as PNG, PDF and SVG: {', '.join(names)}.")
 
 
 def _run_families() -> "Runs":
@@ -54,6 +73,23 @@ def _run_families() -> "Runs":
                     raise cqk.SolveError(f"{run.label} is not exact on {family}, n = {n}: {parted}")
             report(done, len(cases))
     return runs
+
+
+def _sweep_with(algorithms: list[str]) -> "Sweep":
+    with running("tracing your choice") as report:
+        chosen = [*_ALGORITHMS, *listed_algorithms(algorithms)]
+        return cqk.sweep(_FAMILIES, _SIZES_BESIDE, chosen, progress=report)
+
+
+def _print_beside(result: "Sweep") -> None:
+    count, largest = result.usual_count, _SIZES_BESIDE[-1]
+    rows = []
+    for series in result.growth(count):
+        cost = f"{series.counts[-1]:,}" if largest in series.sizes else "broke down"
+        rows.append((series.family, result.title_of(series), cost, series.law or "-"))
+    print("\nSide by side, in exact arithmetic\n")
+    print_table(("family", "algorithm", f"{count} at n = {largest}", "growth"), rows, "<<><", 2)
+    print()
 
 
 def _print_counts(runs: "Runs") -> None:
@@ -79,7 +115,7 @@ def _print_counts(runs: "Runs") -> None:
     print_table(header, rows, "<>>>><")
 
 
-def _draw(runs: "Runs", out: Path) -> list[str]:
+def _draw(runs: "Runs", beside: "Sweep | None", out: Path) -> list[str]:
     import matplotlib.pyplot as plt
 
     figure, panels = plt.subplots(1, 2, figsize=(9.6, 4.0), layout="constrained", sharey=True)
@@ -93,6 +129,11 @@ def _draw(runs: "Runs", out: Path) -> list[str]:
             cqk.plot.trace(runs[family, n, algorithm, "mp"], ax)
         drawings[f"trace_{family}"] = figure
     for name, figure in drawings.items():
-        paths = (out / f"{name}.{suffix}" for suffix in ("png", "pdf", "svg"))
-        cqk.plot.save(figure, *paths, close=True)
-    return list(drawings)
+        cqk.plot.save(figure, *_paths(out, name), close=True)
+    if beside:
+        cqk.plot.save(cqk.plot.growth(beside), *_paths(out, "growth"), close=True)
+    return [*drawings, "growth"] if beside else list(drawings)
+
+
+def _paths(out: Path, name: str) -> list[Path]:
+    return [out / f"{name}.{suffix}" for suffix in ("png", "pdf", "svg")]

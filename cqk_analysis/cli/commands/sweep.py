@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 import cqk_analysis as cqk
-from cqk_analysis.cli import options
+from cqk_analysis.cli import completion, options
+from cqk_analysis.cli.algorithms import listed_algorithms
 from cqk_analysis.cli.destinations import check_destinations
 from cqk_analysis.cli.executors import Jobs, Scheduler, open_executor
-from cqk_analysis.cli.output import print_json, print_table, progress
+from cqk_analysis.cli.output import print_json, print_table, running
 from cqk_analysis.cli.sizes import parse_sizes
 from cqk_analysis.errors import require_choice
 
@@ -23,7 +24,11 @@ _INTERRUPTED = 130
 def sweep(
     families: Annotated[
         list[str],
-        Argument(metavar="FAMILY...", help="Such as corollary1, uniform or sensor:kind=B."),
+        Argument(
+            metavar="FAMILY...",
+            help="Such as corollary1, uniform or sensor:kind=B (see cqk list).",
+            autocompletion=completion.families,
+        ),
     ],
     sizes: Annotated[
         str,
@@ -31,21 +36,40 @@ def sweep(
     ] = "8..256:x2",
     algorithms: Annotated[
         list[str] | None,
-        Option("--algorithm", "-a", metavar="NAMES", help="dta,ndta by default; or any rivals."),
+        Option(
+            "--algorithm",
+            "-a",
+            metavar="NAMES",
+            help="dta,ndta by default; or such as newton, dta,prior or mine.py:f. Repeatable.",
+            autocompletion=completion.algorithms,
+        ),
     ] = None,
     arithmetics: Annotated[
         list[str] | None,
-        Option("--arithmetic", metavar="NAMES", help="exact by default; or such as mp,float64."),
+        Option(
+            "--arithmetic",
+            metavar="NAMES",
+            help="exact by default; or such as mp,float64.",
+            autocompletion=completion.offering(*options.ARITHMETICS),
+        ),
     ] = None,
     seeds: Annotated[int, Option(metavar="N", help="Instances a size, of a random family.")] = 1,
-    reset_rule: options.ResetRule = "updated",
-    removal_order: options.RemovalOrder = "insertion",
+    shuffle: Annotated[
+        bool, Option("--shuffle", help="Permute the elements at random, once for each seed.")
+    ] = False,
+    reset_rule: options.ResetRule = None,
+    removal_order: options.RemovalOrder = None,
     count: Annotated[
-        str, Option(metavar="NAME", help="Fit additions, resets, removals, passes or examined.")
-    ] = "examined",
+        str | None,
+        Option(
+            metavar="NAME",
+            help="Fit additions, resets, removals, passes, examined or comparisons. "
+            "By default examined, if every algorithm counts it.",
+            autocompletion=completion.counts,
+        ),
+    ] = None,
     out: Annotated[
-        list[Path] | None,
-        Option(metavar="FILE", help="Write the rows as .csv, .json, .md or .tex. Repeatable."),
+        list[Path] | None, options.out("Write the rows as .csv, .json, .md or .tex. Repeatable.")
     ] = None,
     plot: Annotated[
         Path | None, Option(metavar="FILE", help="Draw the growth as .png, .pdf or .svg.")
@@ -68,20 +92,22 @@ def sweep(
     from cqk_analysis.tracing.sweeps.cases import COUNTS
 
     tables, listed = out or [], parse_sizes(sizes, MAX_RANDOM)
-    require_choice("count", count, COUNTS)
+    if count is not None:
+        require_choice("count", count, COUNTS)
     for path in tables:
         table_format(path)
     check_destinations(*tables, checkpoint, plot=plot)
     kept = checkpoint or (Path(f"{tables[0]}.checkpoint") if tables else None)
     interruption = None
     try:
-        with open_executor(jobs, scheduler) as executor, progress("runs") as report:
+        with open_executor(jobs, scheduler) as executor, running("runs") as report:
             result = cqk.sweep(
                 families,
                 listed,
-                _names(algorithms or ["dta,ndta"]),
-                _names(arithmetics or ["exact"]),
+                listed_algorithms(algorithms or ["dta,ndta"]),
+                [name.strip() for name in ",".join(arithmetics or ["exact"]).split(",")],
                 seeds=seeds,
+                shuffle=shuffle,
                 reset_rule=reset_rule,
                 removal_order=removal_order,
                 executor=executor,
@@ -90,6 +116,7 @@ def sweep(
             )
     except SweepInterrupted as stop:
         result, interruption = stop.finished, stop
+    count = count or result.usual_count
     for path in tables if result else ():
         cqk.formats.write_table(result.rows, path)
     if as_json:
@@ -106,10 +133,6 @@ def sweep(
         kept.unlink(missing_ok=True)
 
 
-def _names(given: list[str]) -> list[str]:
-    return [name.strip() for listed in given for name in listed.split(",")]
-
-
 def _print_sweep(result: "Sweep", count: str, with_rows: bool) -> None:
     if with_rows:
         _print_rows(result)
@@ -117,7 +140,7 @@ def _print_sweep(result: "Sweep", count: str, with_rows: bool) -> None:
         (series.family, series.algorithm, series.arithmetic, series.law or "-", series.evidence)
         for series in result.growth(count)
     ]
-    print_table(("family", "algorithm", "arithmetic", count, "fit"), fits, "<<<<<")
+    print_table(("family", "algorithm", "arithmetic", count, "fit"), fits, "<<<<<", keys=3)
 
 
 def _print_rows(result: "Sweep") -> None:
@@ -132,5 +155,10 @@ def _print_rows(result: "Sweep") -> None:
     shown |= {**dict.fromkeys(COUNTS, ">"), "tau": ">", "breakdown": "<"}
     columns = [name for name in shown if any(row[name] is not None for row in result)]
     rows = ([cell(row[name]) for name in columns] for row in result)
-    print_table(columns, rows, "".join(shown[name] for name in columns))
+    print_table(
+        columns,
+        rows,
+        "".join(shown[name] for name in columns),
+        keys=columns.index("arithmetic") + 1,
+    )
     print()

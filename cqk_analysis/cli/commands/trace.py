@@ -1,47 +1,51 @@
 """`cqk trace`."""
 
-from dataclasses import asdict
+from dataclasses import replace
+from difflib import get_close_matches
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
-from typer import Context, Option
+from typer import Option
 
 import cqk_analysis as cqk
-from cqk_analysis.cli import options
+from cqk_analysis.cli import completion, options
+from cqk_analysis.cli.algorithms import words_of
 from cqk_analysis.cli.destinations import check_destinations
-from cqk_analysis.cli.excerpts import print_ends
-from cqk_analysis.cli.output import print_json, print_table, progress
-from cqk_analysis.cli.source import exactness, note_guessed_labels, read_content, source_name
+from cqk_analysis.cli.instance import instance_name, read_instance
+from cqk_analysis.cli.output import print_json, running
+from cqk_analysis.cli.runs import print_comparison, print_run
+from cqk_analysis.cli.source import exactness
+from cqk_analysis.cli.swelling import note_swelling
+from cqk_analysis.cli.viewable import require_viewable, stopping_at_limit
 from cqk_analysis.errors import InputError
 
 if TYPE_CHECKING:
-    from cqk_analysis.tracing import Trace
-
-_SETTINGS = (*options.RUN_OPTIONS, "counts_only")
+    from cqk_analysis import Problem, Trace
+    from cqk_analysis.algorithms import Algorithm
 
 
 def trace(
-    context: Context,
-    source: options.Source,
-    algorithm: options.Algorithm = "dta",
-    arithmetic: options.Arithmetic = "exact",
-    reset_rule: options.ResetRule = "updated",
-    removal_order: options.RemovalOrder = "insertion",
+    source: options.Source = None,
+    algorithm: options.Algorithm = None,
+    arithmetic: options.Arithmetic = None,
+    reset_rule: options.ResetRule = None,
+    removal_order: options.RemovalOrder = None,
     against: Annotated[
         str | None,
         Option(
             metavar="CHANGES",
-            help="Compare with a run that differs so: ndta, float64, or such as ndta,mp:64,swap.",
+            help="Compare with a run that differs so: ndta, mine.py:f, float64, or ndta,mp,swap.",
+            autocompletion=completion.algorithms,
         ),
     ] = None,
+    b: options.TypedB = None,
+    w: options.TypedW = None,
     c: options.GivenC = None,
     D: options.GivenD = None,
     every_step: Annotated[bool, Option("--all", help="Print every step of a long run.")] = False,
     counts_only: Annotated[bool, Option("--counts-only", help="Store no events.")] = False,
     as_json: options.AsJson = False,
-    out: Annotated[
-        Path | None, Option("--out", "-o", metavar="FILE", help="Save the run as .json or .csv.")
-    ] = None,
+    out: Annotated[Path | None, options.out("Save the run as .json or .csv.")] = None,
     plot: Annotated[
         Path | None, Option(metavar="FILE", help="Draw the run as .png, .pdf or .svg.")
     ] = None,
@@ -59,116 +63,128 @@ def trace(
 
     check_destinations(html, out=out, holding="trace", plot=plot, source=source)
     changes = {} if against is None else _changes(against)
-    exact = exactness(arithmetic, changes.get("arithmetic", arithmetic))
-    with progress("tracing"):
-        content = read_content(source, Reading(c, D, exact, encoding, decimal, labels=bool(html)))
+    words = zip(
+        options.RUN_OPTIONS, (algorithm, arithmetic, reset_rule, removal_order), strict=True
+    )
+    typed = {name: word for name, word in words if word is not None}
+    exact = exactness(*((typed | each).get("arithmetic", "exact") for each in ({}, changes)))
+    with running("reading"):
+        content = read_instance(source, b, w, Reading(c, D, exact, encoding, decimal, bool(html)))
         if isinstance(content, cqk.Trace):
-            run, labels = _with(content, options.given(context, *_SETTINGS)), None
+            problem, saved, labels = content.problem, content, None
         else:
-            settings = (algorithm, arithmetic, reset_rule, removal_order)
-            run = cqk.trace(content.problem(), *settings, counts_only=counts_only)
-            labels = content.labels
-        other = _with(run, changes) if changes else None
+            problem, saved, labels = content.problem(), None, content.labels
+        plans = _plans(saved, typed, changes, counts_only)
+    anew = [plan for plan in plans if not plan.gave(saved)]
+    if html:
+        is_as_built = saved is None and c is None and D is None
+        for plan in anew:
+            require_viewable(
+                problem, plan.algorithm, plan.arithmetic, source if is_as_built else None
+            )
+    note_swelling(problem, *(plan.arithmetic for plan in anew))
+    runs = [
+        saved if saved and plan.gave(saved) else plan.run(problem, bool(html)) for plan in plans
+    ]
+    with running("writing"):
         if html:
             names = labels.texts if labels else None
-            cqk.plot.viewer(run, other, title=source_name(source), labels=names).save(html)
+            cqk.plot.viewer(*runs, title=instance_name(source), labels=names).save(html)
         if plot:
-            cqk.plot.save(cqk.plot.trace(run), plot, close=True)
+            cqk.plot.save(cqk.plot.trace(runs[0]), plot, close=True)
         if out:
-            cqk.save(run, out)
-    note_guessed_labels(labels)
+            cqk.save(runs[0], out)
     if as_json:
-        print_json(_document(run, other))
-    elif other:
-        _print_comparison(run, other)
+        print_json(_document(*runs))
+    elif changes:
+        print_comparison(*runs)
     else:
-        _print_run(run, every_step)
+        print_run(runs[0], every_step)
+
+
+class _Plan(NamedTuple):
+    """A run that is asked for."""
+
+    algorithm: "Algorithm"
+    arithmetic: str
+    counts_only: bool
+
+    def gave(self, run: "Trace | None") -> bool:
+        return run is not None and self == (run.definition, run.arithmetic, run.counts_only)
+
+    def run(self, problem: "Problem", is_for_viewer: bool) -> "Trace":
+        with running(f"tracing {self.algorithm.label}") as report:
+            if is_for_viewer:
+                report = stopping_at_limit(report, problem, self.algorithm)
+            return cqk.trace(
+                problem,
+                self.algorithm,
+                self.arithmetic,
+                counts_only=self.counts_only,
+                progress=report,
+            )
+
+
+def _plans(
+    saved: "Trace | None", typed: dict[str, str], changes: dict[str, str], counts_only: bool
+) -> list[_Plan]:
+    """The run, and the one to compare it with. What was typed varies a saved run's settings."""
+    from cqk_analysis.algorithms import Options
+    from cqk_analysis.algorithms.options import CHOICES
+
+    def choices(words: dict[str, str]) -> dict[str, str]:
+        return {name: word for name, word in words.items() if name in CHOICES}
+
+    # In `-a dta,prior --against dta` the rule belongs to the first; --reset-rule is for both.
+    shared = saved.definition.options.chosen if saved else {}
+    plan = _Plan(cqk.algorithm("dta"), "exact", counts_only)
+    if saved:
+        plan = _Plan(saved.definition, saved.arithmetic, counts_only or saved.counts_only)
+    plans = []
+    for words in (typed, changes) if changes else (typed,):
+        chosen = plan.algorithm
+        if "algorithm" in words:
+            rule, order = map(words.get, CHOICES)
+            chosen = cqk.algorithm(words["algorithm"], reset_rule=rule, removal_order=order)
+        shared |= choices(words)
+        made = shared | chosen.options.chosen | choices(words)
+        chosen = replace(chosen, options=Options(**made))
+        plan = _Plan(chosen, words.get("arithmetic", plan.arithmetic), plan.counts_only)
+        plans.append(plan)
+    return plans
 
 
 def _changes(against: str) -> dict[str, str]:
     """Each word of --against belongs to just one option."""
     from cqk_analysis.algorithms import ALGORITHMS
-    from cqk_analysis.algorithms.interface import REMOVAL_ORDERS, RESET_RULES
+    from cqk_analysis.algorithms.options import CHOICES
+    from cqk_analysis.runtime.functions import names_a_function
 
-    words = (ALGORITHMS, ("exact", "mp", "float64", "float32"), RESET_RULES, REMOVAL_ORDERS)
-    owners = {w: name for name, own in zip(options.RUN_OPTIONS, words, strict=True) for w in own}
+    words = {"algorithm": ALGORITHMS, "arithmetic": options.ARITHMETICS, **CHOICES}
+    owners = {word: name for name, own in words.items() for word in own}
     changes: dict[str, str] = {}
-    for word in map(str.strip, against.split(",")):
-        if not (name := owners.get("mp" if word.startswith("mp:") else word)):
-            raise InputError(f"--against has {word!r}: choose from {', '.join(owners)}, mp:BITS")
+    for word in words_of(against) or [against]:
+        name = owners.get("mp" if word.startswith("mp:") else word)
+        if not (name := name or ("algorithm" if names_a_function(word) else None)):
+            near = "".join(
+                f" (did you mean {each}?)" for each in get_close_matches(word, owners, 1)
+            )
+            raise InputError(
+                f"--against has {word!r}: choose from {', '.join(owners)}, mp:BITS, mine.py:f{near}"
+            )
         if changes.setdefault(name, word) != word:
             raise InputError(f"--against has both {changes[name]} and {word}: it names one run")
     return changes
 
 
-def _with(run: "Trace", changes: dict[str, Any]) -> "Trace":
-    """A run of the same problem with these settings changed."""
-    settings = {name: getattr(run, name) for name in _SETTINGS}
-    if changes.items() <= settings.items():
-        return run
-    return cqk.trace(run.problem, **settings | changes)
-
-
-def _document(run: "Trace", other: "Trace | None") -> dict[str, Any]:
+def _document(run: "Trace", other: "Trace | None" = None) -> dict[str, object]:
     from cqk_analysis.formats.saved.traces import trace_document
 
-    document = trace_document(run)
-    if other:
-        document["against"] = trace_document(other)
-    if other and not run.counts_only:
-        parted = cqk.first_divergence(run, other)
-        document["divergence"] = parted and {"step": parted.step, "description": str(parted)}
+    with running("counting"):
+        document: dict[str, object] = trace_document(run)
+        if other:
+            document["against"] = trace_document(other)
+        if other and not run.counts_only:
+            parted = cqk.first_divergence(run, other)
+            document["divergence"] = parted and {"step": parted.step, "description": str(parted)}
     return document
-
-
-def _print_comparison(run: "Trace", other: "Trace") -> None:
-    from cqk_analysis.notation import abbreviate
-
-    rows = [
-        (name, f"{count:,}", f"{getattr(other.counts, name):,}")
-        for name, count in asdict(run.counts).items()
-    ]
-    rows.append(("tau", abbreviate(run.tau, 24), abbreviate(other.tau, 24)))
-    print_table((f"n = {run.problem.n:,}", run.label, other.label), rows, "<>>")
-    if not run.counts_only:
-        parted = cqk.first_divergence(run, other)
-        print(f"\nFirst divergence at {parted}" if parted else "\nThe runs decide alike.")
-    for each in (run, other):
-        if each.breakdown:
-            print(f"{each.label} broke down: {each.breakdown}")
-
-
-def _print_run(run: "Trace", every_step: bool) -> None:
-    from cqk_analysis.notation import abbreviate
-
-    print(f"{run.label}, n = {run.problem.n:,}\n")
-    if not run.counts_only:
-        (_print_events if run.logs_events else _print_iterations)(run, every_step)
-    print(", ".join(f"{name} {count:,}" for name, count in asdict(run.counts).items()))
-    print(f"tau = {abbreviate(run.tau, 24)}")
-    if run.breakdown:
-        print(f"breakdown: {run.breakdown}")
-
-
-def _print_events(run: "Trace", every_step: bool) -> None:
-    from cqk_analysis.notation import abbreviate
-
-    def row(step: int) -> tuple[object, ...]:
-        if step < 0:
-            return "", "", "start", 0, abbreviate(run.problem.b[0]), abbreviate(run.initial_tau), 1
-        event = run.events[step]
-        b, tau = abbreviate(run.problem.b[event.index]), abbreviate(event.tau)
-        where = f"pass {event.pass_number}" if event.pass_number else event.phase
-        return step, where, event.kind, event.index, b, tau, event.size
-
-    header = ("step", "phase", "event", "index", "b[index]", "tau", "|S|")
-    print_ends(header, row, range(-1, len(run.events)), "><<>>>>", every_step)
-
-
-def _print_iterations(run: "Trace", every_step: bool) -> None:
-    from cqk_analysis.notation import abbreviate
-
-    def row(step: int) -> tuple[object, ...]:
-        return step + 1, abbreviate(run.thresholds[step]), run.active_sizes[step]
-
-    print_ends(("iteration", "tau", "|S|"), row, range(run.counts.passes), ">>>", every_step)
