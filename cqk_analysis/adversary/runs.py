@@ -30,7 +30,7 @@ from cqk_analysis.problem import Problem
 from cqk_analysis.runtime.blame import described, located
 from cqk_analysis.runtime.watchdog import Refusal, Watchdog
 
-Kind = Callable[[Fraction], Number]
+Kind = Callable[[Fraction], object]
 """Makes an ordinary number, as `Fraction` and `float` do."""
 
 _ROUNDING = mpq(1, 10**9)  # of the largest number in play: a float further off is not just rounded
@@ -104,7 +104,7 @@ class Runner:
     def plainly(self, point: Point, kind: Kind, watchdog: Watchdog) -> object:
         """What it returns or raises on ordinary numbers, with none of ours in play."""
         w, b, (D,) = (
-            [kind(Fraction(int(x.numerator), int(x.denominator))) for x in row]
+            [cast(Number, kind(Fraction(int(x.numerator), int(x.denominator)))) for x in row]
             for row in (self.w, point, [self.D])
         )
         try:

@@ -47,7 +47,7 @@ def latex_example(found: "WorstCase | Separation") -> str:
     ]
     for algorithm in algorithms:
         caption, rows = _steps(trace(problem, algorithm))
-        parts.append(escaped(f"{algorithm.title}: {caption}."))
+        parts.append(escaped(f"{algorithm.title}: {caption}"))
         for start in range(0, len(rows), _ROWS_A_TABLE):
             table = format_table(rows[start : start + _ROWS_A_TABLE], "latex")
             parts.append(f"\\begin{{center}}\n{table}\\end{{center}}")
@@ -63,20 +63,23 @@ def _steps(run: Trace) -> tuple[str, list[Row]]:
     if run.definition.is_plain:
         kept = run.decisions[:_MOST_COMPARISONS]
         some = "" if len(kept) == run.comparisons else f"the first {len(kept):,} of "
-        return f"{some}its comparisons", [
+        return f"{some}its comparisons.", [
             {"line": line or None, "left": left, "test": test, "right": right, "holds": holds}
             for line, left, test, right, holds, *_ in kept
         ]
     if not run.logs_events:
-        states = enumerate(zip(run.active_sizes, run.thresholds, strict=True), start=1)
-        rows: list[Row] = [{"iteration": k, "size": size, "τ": tau} for k, (size, tau) in states]
-        return "its iterations", rows
+        return "its iterations.", [
+            {"iteration": k + 1, "size": run.active_sizes[k], "τ": tau}
+            for k, tau in enumerate(run.thresholds)
+        ]
     b = run.problem.exact.b
     steps = [("scan", "start", run.start, 1, run.initial_tau)] + [
         (f"pass {e.pass_number}" if e.pass_number else e.phase, e.kind, e.index, e.size, e.tau)
         for e in run.events
     ]
-    return "the active set and the threshold after each event", [
+    sizes = ", ".join(map(str, run.active_sizes))
+    passes = f" Its passes begin at the sizes {sizes}." if sizes else ""
+    return f"the size of the active set and the threshold after each event.{passes}", [
         {"step": step, "event": kind, "element": i + 1, "b": b[i], "size": size, "τ": tau}
         for step, kind, i, size, tau in steps
     ]

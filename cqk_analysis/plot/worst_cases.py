@@ -74,9 +74,9 @@ def _draw(ax: Axes, series: Sequence[tuple[str, list[_Mark]]]) -> list[tuple[Lin
     keys = []
     for (name, marks), colour, marker in zip(series, cycle(COLOURS), cycle(MARKERS)):
         n, cost, proved = np.array(sorted(marks)).T
-        (line,) = ax.plot(n, cost, color=colour, marker=marker, lw=1.2, ms=5, clip_on=False)
+        (line,) = ax.plot(n, cost, color=colour, marker=marker, lw=1.2, ms=5)
         hollow = n[proved == 0], cost[proved == 0]
-        ax.plot(*hollow, marker, color=colour, mfc="white", ms=5, clip_on=False, in_layout=False)
+        ax.plot(*hollow, marker, color=colour, mfc="white", ms=5)
         keys.append((line, name))
     if not all(mark.is_proved for _, marks in series for mark in marks):
         key = Line2D([], [], marker="o", ls="", color=GREY, mfc="white")
@@ -90,7 +90,8 @@ def _finish(ax: Axes, keys: Sequence[tuple[Line2D, str]], ylabel: str) -> Axes:
     legend = ax.legend(lines, placeholders, frameon=False, loc="upper left")
     for text, (_, label) in zip(legend.get_texts(), keys, strict=True):
         text.set_text(label)
-    ax.set(xlabel="$n$", ylabel=ylabel, ylim=(0, None))
+    ax.set(xlabel="$n$", ylabel=ylabel)
+    ax.set_ylim(bottom=-0.03 * ax.get_ylim()[1])  # so that a cost near 0 clears the axis
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(
             MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)

@@ -25,7 +25,7 @@ def worst_case(
     algorithm: Annotated[
         str | None,
         Argument(
-            metavar="[ALGORITHM]",
+            metavar="ALGORITHM",
             help="Such as dta, newton, dta,prior or your own mine.py:f.",
             show_default=False,
             autocompletion=completion.algorithms,
