@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from gmpy2 import mpq
 
 from cqk_analysis.adversary.search.objective import shown
+from cqk_analysis.algorithms import Algorithm
 from cqk_analysis.core.rationals import Rational
 from cqk_analysis.core.tables import html_table
 from cqk_analysis.core.threshold import exact_threshold
@@ -14,6 +15,9 @@ from cqk_analysis.problem import Problem
 
 Fact = tuple[str, str]
 """A name and its value, as text."""
+
+SCALED = "scaled with b, to whole numbers"
+"""Why an instance has another D than its scope."""
 
 _WIDTH = 40  # characters that a number may take before it is rounded
 
@@ -63,10 +67,16 @@ def facts_of(*answers: Answer) -> list[Fact]:
     return [
         ("w", "all 1" if problem.has_unit_weights else f"[{w}]"),
         ("b", f"[{b}]"),
-        ("D", abbreviate(data.D, _WIDTH)),
+        ("D", abbreviate(data.D, _WIDTH) + ("" if data.D == 1 else f" ({SCALED})")),
         ("expected", f"tau = {abbreviate(answers[0].expected, 24)}"),
         *(fact for answer in answers for fact in answer.facts),
     ]
+
+
+def named(algorithm: Algorithm) -> str:
+    """Its name within a sentence, such as "DTA (prior reset rule)"."""
+    options = algorithm.title.removeprefix(algorithm.label).removeprefix(", ")
+    return f"{algorithm.label} ({options})" if options else algorithm.label
 
 
 def standing(is_proved: bool, extreme: str, scope: str, caveat: str | None) -> str:

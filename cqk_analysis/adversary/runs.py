@@ -13,7 +13,7 @@ from typing import cast
 import numpy as np
 from gmpy2 import mpq
 
-from cqk_analysis.adversary.results import Answer
+from cqk_analysis.adversary.results import Answer, named
 from cqk_analysis.adversary.search.objective import shown
 from cqk_analysis.adversary.symbolic.constants import Constant, read_constant
 from cqk_analysis.adversary.symbolic.copies import on_symbols
@@ -64,7 +64,7 @@ class Runner:
     @property
     def label(self) -> str:
         """The algorithm's name for people, with its options."""
-        return self.algorithm.title
+        return named(self.algorithm)
 
     def call(self, b: Sequence[Form | Rational], path: Path) -> Outcome:
         """Run on forms or on rationals, recording into `path`. The lists are its own to change."""

@@ -8,7 +8,7 @@ from typing import overload
 
 from cqk_analysis.adversary.costs import COUNTS, Cost, Difference
 from cqk_analysis.adversary.maximising import Maximum, maximise
-from cqk_analysis.adversary.results import Answer, Fact, Result, briefly, facts_of, standing
+from cqk_analysis.adversary.results import Answer, Fact, Result, briefly, facts_of, named, standing
 from cqk_analysis.adversary.runs import Runner
 from cqk_analysis.adversary.scopes import (
     MAX_SIZE,
@@ -64,8 +64,8 @@ class Separation(Result):
         """The verdict with its scope, in a sentence."""
         verdict = standing(self.exhaustive, "widest", self.scope, self.caveat)
         return (
-            f"{COUNTS[self.count].capitalize()}: {self.costs[0]:,} for {self.slow.title} against "
-            f"{self.costs[1]:,} for {self.fast.title}. The difference is {self.difference:,}, "
+            f"{COUNTS[self.count].capitalize()}: {self.costs[0]:,} for {named(self.slow)} against "
+            f"{self.costs[1]:,} for {named(self.fast)}. The difference is {self.difference:,}, "
             f"{verdict}"
         )
 
@@ -128,7 +128,7 @@ class Separations(Result):
         if slow is None or fast is None:
             return f"No law of growth fits these costs ({self.scope}). At the last: {last.summary}"
         sides = zip((last.slow, last.fast), (slow, fast), strict=True)
-        both = " where ".join(f"{side.title} {_in_words(law, first)}" for side, law in sides)
+        both = " where ".join(f"{named(side)} {_in_words(law, first)}" for side, law in sides)
         observed = f"as observed on the instances found ({self.scope})"
         growth = f"{both}, in {COUNTS[last.count]}, {observed}."
         return growth if self.is_separated else f"No separation in growth was found: {growth}"

@@ -90,7 +90,7 @@ def worst_case(
     clock = Clock(seconds_allowed(time_limit), progress)
     found = maximise(Cost(runner, count), max_b, clock, executor)
     return WorstCase(
-        runner.label,
+        chosen.title,
         found.problem,
         found.costs[0],
         found.exhaustive,

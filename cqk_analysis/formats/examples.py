@@ -26,9 +26,11 @@ def latex_example(found: "WorstCase | Separation") -> str:
     >>> print(latex_example(worst_case("ndta", 2)))
     % Needs ...
     \begin{example}
-    Let $n = 2$, $w_i = 1$, $D = 1$ and $b = (...)$...
+    \raggedright
+    Let $n = 2$, $w_i = 1$, $b = (...)$ and $D = 1$...
     """
     from cqk_analysis.adversary import Separation, WorstCase
+    from cqk_analysis.adversary.results import SCALED
 
     if isinstance(found, Separation):
         problem, algorithms = found.problem, [found.slow, found.fast]
@@ -40,9 +42,11 @@ def latex_example(found: "WorstCase | Separation") -> str:
         )
     data = problem.exact
     weights = "w_i = 1" if problem.has_unit_weights else f"w = {_vector(data.w)}"
+    scaled = "" if data.D == 1 else f" ({SCALED})"
     parts = [
-        f"{_PREAMBLE}\n\\begin{{example}}\n"
-        f"Let $n = {problem.n}$, ${weights}$, $D = {data.D}$ and $b = {_vector(data.b)}$.\n"
+        f"{_PREAMBLE}\n\\begin{{example}}\n\\raggedright\n"
+        f"Let $n = {problem.n}$, ${weights}$, $b = {_vector(data.b)}$ "
+        f"and $D = {data.D}${scaled}.\n"
         f"The solution has $\\tau = {exact_threshold(data)}$.\n{escaped(found.summary)}"
     ]
     for algorithm in algorithms:
@@ -50,7 +54,7 @@ def latex_example(found: "WorstCase | Separation") -> str:
         parts.append(escaped(f"{algorithm.title}: {caption}"))
         for start in range(0, len(rows), _ROWS_A_TABLE):
             table = format_table(rows[start : start + _ROWS_A_TABLE], "latex")
-            parts.append(f"\\begin{{center}}\n{table}\\end{{center}}")
+            parts.append(f"\\begin{{center}}\\upshape\\footnotesize\n{table}\\end{{center}}")
     return "\n\n".join(parts) + "\n\\end{example}\n"
 
 
@@ -78,8 +82,8 @@ def _steps(run: Trace) -> tuple[str, list[Row]]:
         for e in run.events
     ]
     sizes = ", ".join(map(str, run.active_sizes))
-    passes = f" Its passes begin at the sizes {sizes}." if sizes else ""
-    return f"the size of the active set and the threshold after each event.{passes}", [
+    passes = f" Its size as each pass begins: {sizes}." if sizes else ""
+    return f"the active set after each event.{passes}", [
         {"step": step, "event": kind, "element": i + 1, "b": b[i], "size": size, "τ": tau}
         for step, kind, i, size, tau in steps
     ]

@@ -1,4 +1,6 @@
 import re
+import shutil
+import subprocess
 
 import pytest
 
@@ -36,3 +38,14 @@ def test_a_rival_lists_iterations_and_a_function_comparisons():
 def test_anything_else_is_refused():
     with pytest.raises(cqk.InputError, match="at one size, not Separations"):
         latex_example(separate("ndta", "dta", [2]))
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="no pdflatex on PATH")
+def test_it_compiles_with_the_packages_that_it_names(tmp_path):
+    found = separate(cqk.algorithm(written.michelot, r"\\undefined % $"), "dta", 3, [1, "1/2", 3])
+    preamble = r"\documentclass{article}\usepackage{booktabs}\newtheorem{example}{Example}"
+    body = f"\\begin{{document}}\n{latex_example(found)}\\end{{document}}"
+    (tmp_path / "e.tex").write_text(preamble + body)
+    command = ["pdflatex", "-halt-on-error", "-draftmode", "-no-shell-escape", "e.tex"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, stdin=subprocess.DEVNULL)
+    assert done.returncode == 0, done.stdout

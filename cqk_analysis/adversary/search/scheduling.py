@@ -212,6 +212,7 @@ class WeightSearch(TimedSearch):
         with Watchdog(deadline) as watchdog:
             first = Weighted(self._first, _first_find(self._first, watchdog))
         self._growths = [WeightGrowth(first, self._max_b, seed) for seed in range(self._lanes)]
+        _advance(self._growths[0], deadline)  # here, because workers can be slow to start
         while not all(growth.is_finished for growth in self._growths) and time.time() < deadline:
             self._growths = self._advanced(self._growths, deadline)
             clock.report()
