@@ -13,8 +13,19 @@ from cqk_analysis.instances.maxima import (
     reverse_worst,
     reverse_worst_counts,
 )
+from cqk_analysis.instances.pivot_traps import median_trap, sort_trap
 from cqk_analysis.instances.random_classes import exponential, uniform
 from cqk_analysis.instances.randomising import perturbed, shuffled
+from cqk_analysis.instances.reset_costs import (
+    extra_pass,
+    extra_pass_counts,
+    prior_trap,
+    prior_trap_counts,
+    swap_trap,
+    swap_trap_counts,
+    updated_trap,
+    updated_trap_counts,
+)
 from cqk_analysis.instances.separations import (
     corollary1,
     corollary1_counts,
@@ -33,19 +44,29 @@ __all__ = [
     "example1",
     "example1_counts",
     "exponential",
+    "extra_pass",
+    "extra_pass_counts",
     "family_named",
     "from_spec",
     "growing_weights",
     "growing_weights_counts",
     "knapsack",
+    "median_trap",
     "ndta_worst",
     "ndta_worst_counts",
     "perturbed",
+    "prior_trap",
+    "prior_trap_counts",
     "reverse_worst",
     "reverse_worst_counts",
     "sensor",
     "sensor_costs",
     "shuffled",
     "shuffled_dta_worst_examined",
+    "sort_trap",
+    "swap_trap",
+    "swap_trap_counts",
     "uniform",
+    "updated_trap",
+    "updated_trap_counts",
 ]

@@ -7,7 +7,14 @@ from dataclasses import dataclass
 from cqk_analysis.algorithms import Counts
 from cqk_analysis.core.rationals import exact
 from cqk_analysis.errors import InputError, require_choice
-from cqk_analysis.instances import applied_classes, maxima, random_classes, separations
+from cqk_analysis.instances import (
+    applied_classes,
+    maxima,
+    pivot_traps,
+    random_classes,
+    reset_costs,
+    separations,
+)
 from cqk_analysis.problem import Problem
 
 
@@ -73,6 +80,40 @@ FAMILIES = {
         maxima.growing_weights,
         counts=maxima.growing_weights_counts,
         description="NDTA is quadratic on small whole b, with weights that triple",
+    ),
+    "extra-pass": Family(
+        "one extra pass",
+        reset_costs.extra_pass,
+        counts=reset_costs.extra_pass_counts,
+        description="DTA examines n - 3 more elements than NDTA, the most that it can",
+    ),
+    "swap-trap": Family(
+        "the swap order's trap",
+        reset_costs.swap_trap,
+        counts=reset_costs.swap_trap_counts,
+        description="in the swap removal order DTA is quadratic, and NDTA linear",
+    ),
+    "prior-trap": Family(
+        "the prior rule's trap",
+        reset_costs.prior_trap,
+        counts=reset_costs.prior_trap_counts,
+        description="DTA is quadratic under the prior reset rule, and NDTA examines two",
+    ),
+    "updated-trap": Family(
+        "the updated rule's trap",
+        reset_costs.updated_trap,
+        counts=reset_costs.updated_trap_counts,
+        description="DTA is quadratic, but examines two under the prior reset rule",
+    ),
+    "median-trap": Family(
+        "Median Search's trap",
+        pivot_traps.median_trap,
+        description="Median Search is quadratic with its fixed seed, and Sort is not",
+    ),
+    "sort-trap": Family(
+        "Sort's trap",
+        pivot_traps.sort_trap,
+        description="Sort is quadratic with its fixed seed, and Median Search is not",
     ),
     "uniform": Family(
         "uniform", random_classes.uniform, description="the paper's class with uniform w and b"

@@ -1,13 +1,14 @@
-"""Families past the paper's: the true worst cases, and a quadratic one on small whole numbers.
+"""Families past the paper's: the exact maxima, and a quadratic one on small whole numbers.
 
-The counts are those of the default options. docs/beyond-the-paper.md has the proofs.
+docs/beyond-the-paper.md has the proofs.
 """
 
 from gmpy2 import mpq, mpz
 
-from cqk_analysis.algorithms import Counts
+from cqk_analysis.algorithms import AlgorithmLike, Counts
 from cqk_analysis.core.rationals import Rational
-from cqk_analysis.errors import require_choice, require_integer
+from cqk_analysis.errors import require_integer
+from cqk_analysis.instances.closed_forms import FORWARD, NO_RESET, ClosedForm, counts_for
 from cqk_analysis.instances.separations import corollary1_counts
 from cqk_analysis.problem import Problem
 
@@ -24,15 +25,16 @@ def ndta_worst(n: int) -> Problem:
     ['-1/60', '-1/20', '-1/5', '1']
     """
     n = require_integer("n of ndta-worst", n, 2, MAX_SIZE)
-    return Problem([1] * n, [*_ladder(n, 2), 1], D=1)
+    return Problem([1] * n, [*ladder(n, 2), 1], D=1)
 
 
-def ndta_worst_counts(n: int, algorithm: str) -> Counts:
+def ndta_worst_counts(n: int, algorithm: AlgorithmLike) -> Counts:
     """The closed forms for `ndta_worst(n)`."""
-    require_choice("algorithm", algorithm, ("dta", "ndta"))
-    if algorithm == "dta":
-        return Counts(additions=n - 2, resets=1, removals=0, passes=1, examined=1)
-    return Counts(n - 1, 0, n - 1, passes=n, examined=n * (n + 1) // 2)
+    return counts_for(
+        algorithm,
+        ClosedForm(Counts(n - 2, 1, 0, passes=1, examined=1), ["updated", "prior"]),
+        ClosedForm(Counts(n - 1, 0, n - 1, n, n * (n + 1) // 2), [NO_RESET], FORWARD),
+    )
 
 
 def dta_worst(n: int) -> Problem:
@@ -44,13 +46,12 @@ def dta_worst(n: int) -> Problem:
     ['-1/20', '-1/5', '1/2', '1/2']
     """
     n = require_integer("n of dta-worst", n, 2, MAX_SIZE)
-    return Problem([1] * n, [*_ladder(n, 3), "1/2", "1/2"], D=1)
+    return Problem([1] * n, [*ladder(n, 3), "1/2", "1/2"], D=1)
 
 
-def dta_worst_counts(n: int, algorithm: str) -> Counts:
+def dta_worst_counts(n: int, algorithm: AlgorithmLike) -> Counts:
     """The closed forms for `dta_worst(n)`, which are the same for both algorithms."""
-    require_choice("algorithm", algorithm, ("dta", "ndta"))
-    return Counts(n - 1, 0, n - 2, passes=n - 1, examined=n * (n + 1) // 2 - 1)
+    return counts_for(algorithm, ClosedForm(one_rung_a_pass(n), ["updated", NO_RESET], FORWARD))
 
 
 def reverse_worst(n: int) -> Problem:
@@ -60,19 +61,24 @@ def reverse_worst(n: int) -> Problem:
     ['-1/5', '-1/20', '1/2', '1/2']
     """
     n = require_integer("n of reverse-worst", n, 3, MAX_SIZE)
-    return Problem([1] * n, [*reversed(_ladder(n, 3)), "1/2", "1/2"], D=1)
+    return Problem([1] * n, [*reversed(ladder(n, 3)), "1/2", "1/2"], D=1)
 
 
-def reverse_worst_counts(n: int, algorithm: str) -> Counts:
-    """The closed forms for `reverse_worst(n)` in the insertion order, which finds it easy."""
-    require_choice("algorithm", algorithm, ("dta", "ndta"))
-    return Counts(n - 1, 0, n - 2, passes=2, examined=n + 2)
+def reverse_worst_counts(n: int, algorithm: AlgorithmLike) -> Counts:
+    """The closed forms for `reverse_worst(n)`. The insertion order finds it easy."""
+    rules = ["updated", NO_RESET]
+    return counts_for(
+        algorithm,
+        ClosedForm(one_rung_a_pass(n), rules, ["reverse"]),
+        ClosedForm(Counts(n - 1, 0, n - 2, passes=2, examined=n + 2), rules, ["insertion"]),
+    )
 
 
 def growing_weights(n: int) -> Problem:
     """NDTA examines n(n-1)/2 + 1 elements, with b in whole numbers. For 3 <= n <= 10,000.
 
-    The weights triple, which shows that Theorem 8 needs its bound on their ratio. D is 1/2.
+    The weights triple, and D is 1/2. Theorem 8 allows any ratio of weights, and holds here. It
+    forces tiny gaps in b only if that ratio is bounded, as the paper says.
 
     >>> p = growing_weights(6)
     >>> [int(value) for value in p.w], [int(value) for value in p.b]
@@ -83,12 +89,17 @@ def growing_weights(n: int) -> Problem:
     return Problem([sum(rest), *rest], [-4 * n, *range(0, 1 - n, -1)], D="1/2")
 
 
-def growing_weights_counts(n: int, algorithm: str) -> Counts:
+def growing_weights_counts(n: int, algorithm: AlgorithmLike) -> Counts:
     """The closed forms for `growing_weights(n)`, which makes the decisions of Corollary 1."""
     return corollary1_counts(n, algorithm)
 
 
-def _ladder(n: int, first: int) -> list[Rational]:
+def one_rung_a_pass(n: int, resets: int = 0) -> Counts:
+    """The counts of a run that admits all n elements, and loses one a pass until two are left."""
+    return Counts(n - 1, resets, n - 2, passes=n - 1, examined=n * (n + 1) // 2 - 1)
+
+
+def ladder(n: int, first: int) -> list[Rational]:
     """-s! / (n+1)! for s = first, ..., n: the element that leaves when |S| = s."""
     rungs, denominator = [], mpz(1)
     for s in range(n, first - 1, -1):

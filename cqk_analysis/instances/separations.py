@@ -1,16 +1,13 @@
-"""The paper's two families on which the reset matters, built exactly, with their exact counts.
-
-The counts are those of the listing's reset rule, "updated", and the insertion order.
-"""
+"""The paper's two families on which the reset matters, built exactly, with their exact counts."""
 
 import math
-from typing import Any
 
 from gmpy2 import mpq, mpz
 
-from cqk_analysis.algorithms import Counts
+from cqk_analysis.algorithms import AlgorithmLike, Counts
 from cqk_analysis.core.rationals import Rational, as_typed
-from cqk_analysis.errors import InputError, require_choice, require_integer
+from cqk_analysis.errors import InputError, require_integer
+from cqk_analysis.instances.closed_forms import NO_RESET, ClosedForm, counts_for
 from cqk_analysis.notation import abbreviate
 from cqk_analysis.problem import Problem
 
@@ -36,15 +33,18 @@ def corollary1(n: int) -> Problem:
     return Problem([1] * n, [-C[-1], 1, *(-value for value in C[:-1])], D=1)
 
 
-def corollary1_counts(n: int, algorithm: str) -> Counts:
+def corollary1_counts(n: int, algorithm: AlgorithmLike) -> Counts:
     """The closed forms for `corollary1(n)`."""
-    require_choice("algorithm", algorithm, ("dta", "ndta"))
-    if algorithm == "dta":
-        return Counts(additions=0, resets=1, removals=0, passes=1, examined=1)
-    return Counts(n - 1, 0, n - 1, passes=n - 1, examined=n * (n - 1) // 2 + 1)
+    dta = Counts(additions=0, resets=1, removals=0, passes=1, examined=1)
+    ndta = Counts(n - 1, 0, n - 1, passes=n - 1, examined=n * (n - 1) // 2 + 1)
+    return counts_for(
+        algorithm,
+        ClosedForm(dta, ["updated", "prior"]),
+        ClosedForm(ndta, [NO_RESET], ["insertion"]),
+    )
 
 
-def example1(m1: int, m2: int, epsilon: Any = None) -> Problem:
+def example1(m1: int, m2: int, epsilon: object = None) -> Problem:
     """Example 1: DTA takes Theta(m1 + m2**2) steps, NDTA Theta((m1 + m2)**2).
 
     A prefix of m1 >= 3 elements stalls NDTA alone, and a suffix of m2 >= 5 stalls both, with
@@ -59,27 +59,30 @@ def example1(m1: int, m2: int, epsilon: Any = None) -> Problem:
     for k in range(2, m2 - 1):
         C.append(n * (k + 1) * C[-1])
     limit = mpq(1, 2 * n * C[-1])
-    epsilon = limit / 2 if epsilon is None else as_typed(epsilon, "epsilon")
-    if not 0 < epsilon < limit:
+    scale = limit / 2 if epsilon is None else as_typed(epsilon, "epsilon")
+    if not 0 < scale < limit:
         raise InputError(
             f"epsilon of example1({m1}, {m2}) must lie strictly between 0 and "
-            f"{abbreviate(limit)}, not at {abbreviate(epsilon)}"
+            f"{abbreviate(limit)}, not at {abbreviate(scale)}"
         )
     # Built in multiples of 1 / unit, because reducing huge fractions at each step is slow.
-    step, unit = epsilon.numerator, mpq(epsilon.denominator)
+    step, unit = scale.numerator, mpq(scale.denominator)
     low = [3 * unit - step * gap for gap in C]
     suffix = [low[-1], unit * 7 / 2, unit * 7 / 2, *low[:-1]]
     rest = _prefix_from_second(m1, suffix, unit) + suffix
     return Problem([1] * n, [value / unit for value in (_first_element(rest, unit), *rest)], D=1)
 
 
-def example1_counts(m1: int, m2: int, algorithm: str) -> Counts:
+def example1_counts(m1: int, m2: int, algorithm: AlgorithmLike) -> Counts:
     """The closed forms for `example1(m1, m2)`."""
-    require_choice("algorithm", algorithm, ("dta", "ndta"))
-    if algorithm == "dta":
-        return Counts(m2 - 1, 2, m2 - 2, passes=m2 - 2, examined=m2 * (m2 - 1) // 2)
     n = m1 + m2
-    return Counts(n - 1, 0, n - 2, passes=n - 4, examined=n * (n - 1) // 2 - 2 * m2 + 1)
+    dta = Counts(m2 - 1, 2, m2 - 2, passes=m2 - 2, examined=m2 * (m2 - 1) // 2)
+    ndta = Counts(n - 1, 0, n - 2, passes=n - 4, examined=n * (n - 1) // 2 - 2 * m2 + 1)
+    return counts_for(
+        algorithm,
+        ClosedForm(dta, ["updated"], ["insertion"]),
+        ClosedForm(ndta, [NO_RESET], ["insertion"]),
+    )
 
 
 def example1_split(n: int) -> tuple[int, int]:
@@ -91,10 +94,10 @@ def example1_split(n: int) -> tuple[int, int]:
 
 def _prefix_from_second(m1: int, suffix: list[Rational], unit: Rational) -> list[Rational]:
     """u_2, ..., u_m1 of the paper."""
-    u, Q = [unit], sum(suffix)
+    u, Q = [unit], sum(suffix, mpq(0))
     for k in range(3, m1 + 1):
         q = len(suffix) + k - 1
-        u.append(min(u[-1], q * u[-1] - Q, Q / (q - 1), 0) - unit)
+        u.append(min(u[-1], q * u[-1] - Q, Q / (q - 1), mpq(0)) - unit)
         Q += u[-1]
     return u
 
