@@ -2,8 +2,9 @@
 
 import functools
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal, SupportsFloat, cast
+from typing import Literal, SupportsFloat, cast
 
 import numpy as np
 from gmpy2 import mpfr
@@ -52,29 +53,21 @@ class Arithmetic:
         """`value` rounded once, to the nearest."""
         if self.bits is None:
             return exact(value)
-        rounded: Number
         if self.is_native:
             with np.errstate(over="ignore"):
-                rounded = np.dtype(self.kind).type(to_float(value, self.bits))
-        elif not is_finite(value):
-            rounded = _mpmath_context(self.bits).mpf(float(value))
-        elif isinstance(value, mpfr):  # its mantissa and exponent spare the way through a fraction
-            mantissa, exponent = value.as_mantissa_exp()
-            rounded = _mpmath_context(self.bits).mpf((mantissa, int(exponent)))
-        else:
-            numerator, denominator = exact(value).as_integer_ratio()
-            context = _mpmath_context(self.bits)
-            rounded = (
-                context.mpf(numerator) if denominator == 1 else context.fdiv(numerator, denominator)
-            )
-        return rounded
+                return cast(Number, np.dtype(self.kind).type(to_float(value, self.bits)))
+        return _mpmath_rounding(self.bits)(value)
 
     def vector(self, values: Vector) -> Numbers:
         """A stored vector in this arithmetic: an array of machine floats, or else a list."""
         if self.is_native:
             return float_vector(values, self.kind)
         rationals = exact_list(values)
-        return cast(Numbers, rationals) if self.bits is None else list(map(self.number, rationals))
+        if self.bits is None:
+            return cast(Numbers, rationals)
+        if rationals and rationals.count(rationals[0]) == len(rationals):  # as unit weights are
+            return [self.number(rationals[0])] * len(rationals)
+        return list(map(_mpmath_rounding(self.bits), rationals))
 
 
 _FIXED = {
@@ -103,16 +96,32 @@ def _span(values: list[Rational]) -> int:
 
 
 @functools.lru_cache(maxsize=256)
-def _mpmath_context(bits: int) -> Any:
-    """A private context, so that the user's `mpmath.mp` is neither read nor changed."""
-    import mpmath
+def _mpmath_rounding(bits: int) -> Callable[[SupportsFloat], Number]:
+    """Into a private context, so that the user's `mpmath.mp` is neither read nor changed."""
+    from mpmath import MPContext, libmp
 
-    context = mpmath.MPContext()
+    context = MPContext()
     context.prec = bits
     # Pickling looks a class up by its name, and would find that of `mpmath.mp`.
-    context.mpf.__reduce__ = lambda number: (_unpickled, (bits, number._mpf_))
-    return context
+    context.mpf.__reduce__ = lambda number: (
+        _unpickled,
+        (bits, exact(number) if is_finite(number) else float(number)),
+    )
+
+    def rounded(value: SupportsFloat) -> Number:
+        if not is_finite(value):
+            parts = libmp.from_float(float(value))
+        elif isinstance(value, mpfr):  # its mantissa and exponent spare the way through a fraction
+            mantissa, exponent = value.as_mantissa_exp()
+            parts = libmp.from_man_exp(mantissa, int(exponent), bits, libmp.round_nearest)
+        elif (rational := exact(value)).denominator == 1:
+            parts = libmp.from_int(rational.numerator, bits, libmp.round_nearest)
+        else:
+            parts = libmp.from_rational(*rational.as_integer_ratio(), bits, libmp.round_nearest)
+        return cast(Number, context.make_mpf(parts))
+
+    return rounded
 
 
-def _unpickled(bits: int, parts: tuple[int, int, int, int]) -> Number:
-    return cast(Number, _mpmath_context(bits).make_mpf(parts))
+def _unpickled(bits: int, value: SupportsFloat) -> Number:
+    return _mpmath_rounding(bits)(value)

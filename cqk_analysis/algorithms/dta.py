@@ -16,7 +16,7 @@ from cqk_analysis.algorithms.recorder import (
     note_pass,
     note_start,
 )
-from cqk_analysis.algorithms.removal import after_removal, arrange
+from cqk_analysis.algorithms.removal import arrange, vacate
 from cqk_analysis.core.rationals import Number
 from cqk_analysis.core.slots import Numbers
 from cqk_analysis.runtime.compiling import kernel
@@ -55,22 +55,23 @@ def dta(w: Numbers, b: Numbers, D: Number, workspace: Workspace) -> End:
             tau += w[j] * (b[j] - tau) / W
             note(log, RECALLED, j, size, tau)
 
-    # Step 4. A pass moves the elements that it keeps to the front of S.
+    # Step 4. A pass moves the elements that it keeps across the gap left by those it removes.
     arrange(S, size, order)
     before = 0
     while size != before and not overflowed(tau, W):
         note_pass(log, size, tau)
-        before, kept, turn = size, 0, 0
+        before, kept, gap = size, 0, 0
         while kept < size:
-            i = S[turn]
+            i = S[kept + gap]
             if b[i] <= tau:
                 size, W = size - 1, W - w[i]
                 if size and W:  # only rounding can make either 0
                     tau += w[i] * (tau - b[i]) / W
                 note(log, REMOVED, i, size, tau)
-                turn = after_removal(S, turn, size, order)
+                gap += vacate(S, kept, size, order)
                 if broke_down(tau, W, size):
-                    return End(tau, W, size, buffered, kept, turn)
+                    return End(tau, W, size, buffered, kept, gap)
             else:
-                S[kept], kept, turn = i, kept + 1, turn + 1
-    return End(tau, W, size, buffered, size, size)
+                S[kept] = i
+                kept += 1
+    return End(tau, W, size, buffered, size, 0)

@@ -11,7 +11,7 @@ from cqk_analysis.algorithms.data import Data
 from cqk_analysis.algorithms.options import REMOVAL_ORDERS, Options
 from cqk_analysis.algorithms.outcome import Counts, Outcome
 from cqk_analysis.algorithms.progress import ReportingTally
-from cqk_analysis.algorithms.quick_numbers import stand_ins
+from cqk_analysis.algorithms.quick_numbers import LEAST_WORTH_CONVERTING, stand_ins
 from cqk_analysis.algorithms.recorder import (
     ADDED,
     PASSES,
@@ -39,7 +39,7 @@ class Workspace(NamedTuple):
 class End(NamedTuple):
     """The state in which a listing stopped, after it had put `buffered` elements in J.
 
-    If that was in the middle of a pass, S is its first `kept` slots and the rest from `turn` on.
+    If that was in the middle of a pass, S has a `gap` of so many slots after the first `kept`.
     """
 
     tau: Number
@@ -47,7 +47,7 @@ class End(NamedTuple):
     size: int
     buffered: int
     kept: int
-    turn: int
+    gap: int
 
 
 @dataclass(frozen=True)
@@ -67,12 +67,14 @@ class Listing:
             return Outcome(first, first, Counts(), [], [], [0], None, cause, 0)
         workspace = self.workspace(data, options)
         S, (tally, sizes, thresholds, recorder) = workspace.S, workspace.log
-        with stand_ins(data) as (w, b, D, back):
-            tau, W, size, buffered, kept, turn = data.ready(self.kernel)(w, b, D, workspace)
-        if back:
-            tau = _converted(workspace.log, tau, back)
-        for slot in range(kept, size):  # close the gap that a breakdown leaves
-            S[slot] = S[slot + turn - kept]
+        if data.is_native or len(b) < LEAST_WORTH_CONVERTING:
+            tau, W, size, buffered, kept, gap = data.ready(self.kernel)(w, b, D, workspace)
+        else:
+            with stand_ins(data) as (w, b, D, back):
+                tau, W, size, buffered, kept, gap = self.kernel(w, b, D, workspace)
+            tau = _converted(workspace.log, tau, back) if back else tau
+        for slot in range(kept, size):  # only after a breakdown
+            S[slot] = S[slot + gap]
         added, resets, passes = int(tally[ADDED]), int(tally[RESET]), int(tally[PASSES])
         sizes = sizes[1 : passes + 1]
         examined = sum(map(int, sizes)) - (size - kept)

@@ -11,6 +11,8 @@ from cqk_analysis.algorithms.data import Data
 from cqk_analysis.core.rationals import Binary, Number, Rational
 from cqk_analysis.core.slots import Numbers
 
+LEAST_WORTH_CONVERTING = 16
+"""Elements. A shorter run is over before its numbers would have been converted."""
 _LONG_DENOMINATOR = 512  # bits
 
 
@@ -26,27 +28,33 @@ class StandIns(NamedTuple):
 @contextmanager
 def stand_ins(data: Data) -> Iterator[StandIns]:
     """The quickest numbers for `data`, to be used inside this block."""
+    D = data.D
     if hasattr(data.b[0], "_mpf_"):
         # MPFR rounds each operation to the nearest, as mpmath does, and compares in C.
-        D = data.D
         with gmpy2.context(precision=data.bits or 0):
-            w, b = list(map(_as_mpfr, data.w)), list(map(_as_mpfr, data.b))
-            yield StandIns(w, b, _as_mpfr(D), data.arithmetic.number)
+            w, b, (D,) = (_as_mpfr(values) for values in (data.w, data.b, [D]))
+            yield StandIns(w, b, D, data.arithmetic.number)
     elif type(data.b[0]) is mpq and (unit := _common_denominator(cast(list[Rational], data.b))):
         # In multiples of 1 / unit, tau has a short denominator, and no step reduces a long one.
         b = [mpq(v.numerator * (unit // v.denominator)) for v in cast(list[Rational], data.b)]
         scale = mpq(unit)
-        yield StandIns(data.w, b, data.D * scale, lambda tau: tau / scale)
+        yield StandIns(data.w, b, D * scale, lambda tau: tau / scale)
     else:
-        yield StandIns(data.w, data.b, data.D)
+        yield StandIns(data.w, data.b, D)
 
 
-def _as_mpfr(value: Number) -> Number:
-    """An mpmath number as MPFR's, with no rounding."""
-    negative, mantissa, exponent, _ = cast(Binary, value)._mpf_
-    whole = mpfr(-mantissa if negative else mantissa)
-    shifted = gmpy2.mul_2exp(whole, exponent) if exponent > 0 else gmpy2.div_2exp(whole, -exponent)
-    return cast(Number, shifted)
+def _as_mpfr(values: Numbers) -> list[Number]:
+    """mpmath's numbers as MPFR's, each in as few bits as hold it whole."""
+    converted: dict[int, mpfr] = {}
+    for value in values:
+        if id(value) not in converted:
+            negative, mantissa, exponent, bits = cast(Binary, value)._mpf_
+            whole = mpfr(-mantissa if negative else mantissa, max(bits, 2))
+            if exponent:
+                shift = gmpy2.mul_2exp if exponent > 0 else gmpy2.div_2exp
+                whole = mpfr(shift(whole, abs(exponent)), max(bits, 2))
+            converted[id(value)] = whole
+    return [cast(Number, converted[id(value)]) for value in values]
 
 
 def _common_denominator(values: list[Rational]) -> mpz | None:

@@ -117,7 +117,9 @@ def _of_function(given: Function | NamedFunction) -> Algorithm:
 
 
 def _of_words(spec: str) -> Algorithm:
-    name, *words = [spec] if spec in ALGORITHMS else map(str.strip, spec.split(","))
+    if spec in ALGORITHMS:
+        return algorithm_named(spec)
+    name, *words = map(str.strip, spec.split(","))
     found = algorithm_named(name)
     owners = {word: option for option in found.takes for word in CHOICES[option]}
     for word in words:
@@ -131,12 +133,12 @@ def _of_words(spec: str) -> Algorithm:
 
 def _choosing(found: Algorithm, choices: dict[str, str | None]) -> Algorithm:
     """`found` with these options, of which None leaves its own."""
+    if all(word is None for word in choices.values()):
+        return found
     own = found.options.chosen
     for option, word in choices.items():
         if word is not None and own.setdefault(option, word) != word:
             raise InputError(f"{found.spec} has its own {option}, so it cannot take {word!r}")
-    if own == found.options.chosen:
-        return found
     options = Options(
         own.get("reset_rule", Options.reset_rule), own.get("removal_order", Options.removal_order)
     )

@@ -15,9 +15,9 @@ def arrange(S: Indices, size: int, order: int) -> None:
 
 
 @kernel(inline=True, borrows=True)
-def after_removal(S: Indices, turn: int, size: int, order: int) -> int:
-    """The slot to visit next, once the element in slot `turn` has left and `size` remain."""
+def vacate(S: Indices, slot: int, size: int, order: int) -> int:
+    """How many slots a removal leaves empty: none if the last element is swapped in."""
     if order == SWAP:
-        S[turn] = S[size]
-        return turn
-    return turn + 1
+        S[slot] = S[size]
+        return 0
+    return 1

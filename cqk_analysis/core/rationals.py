@@ -106,6 +106,8 @@ def as_meant(number: float) -> Rational | None:
 
 def is_finite(value: object) -> bool:
     """False for NaN and the infinities; unlike `math.isfinite`, right past the float range."""
+    if type(value) is mpq:
+        return True
     if isinstance(value, float):
         return math.isfinite(value)
     if isinstance(value, np.floating):
@@ -121,8 +123,11 @@ def to_float(value: SupportsFloat, bits: int = 53) -> float:
     """`value` rounded once to `bits` bits; an infinity if it lies past the float range."""
     if (bits == 53 and isinstance(value, float)) or not is_finite(value):
         return float(value)
+    rational = exact(value)
+    if bits == 53 and -(2**53) <= rational <= 2**53:
+        return int(rational.numerator) / int(rational.denominator)
     with gmpy2.context():
-        return float(mpfr(exact(value), bits))
+        return float(mpfr(rational, bits))
 
 
 def to_text(value: Rational, digits: int, flags: str = "") -> str:

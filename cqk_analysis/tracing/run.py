@@ -186,7 +186,8 @@ def trace(
     """
     require_problem(problem)
     chosen = algorithms.algorithm(algorithm, reset_rule=reset_rule, removal_order=removal_order)
-    options = replace(chosen.options, record=not counts_only, progress=progress)
+    rule, order = chosen.options.reset_rule, chosen.options.removal_order
+    options = Options(rule, order, record=not counts_only, progress=progress)
     numbers = Arithmetic.named(arithmetic, problem)
     if problem.is_tight:
         raise InputError(
@@ -201,13 +202,14 @@ def trace(
         with _quickest_start(data):
             outcome = chosen.run(data, options)
     in_support = np.zeros(problem.n, bool)
-    in_support[np.asarray(outcome.support, np.intp)] = True
+    if len(outcome.support):
+        in_support[np.asarray(outcome.support)] = True
     return Trace(
         problem=problem,
         algorithm=chosen.name,
         arithmetic=numbers.name,
-        reset_rule=options.reset_rule,
-        removal_order=options.removal_order,
+        reset_rule=rule,
+        removal_order=order,
         counts_only=counts_only,
         initial_tau=outcome.initial_tau,
         events=EventLog.recorded(outcome.recorder) if outcome.recorder else EventLog.of([]),
