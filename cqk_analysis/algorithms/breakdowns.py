@@ -6,7 +6,7 @@ from cqk_analysis.core.rationals import Number, is_finite
 from cqk_analysis.runtime.compiling import kernel
 
 
-@kernel(native=lambda tau, W: not (math.isfinite(tau) and math.isfinite(W)), inline=True)
+@kernel(native=lambda tau, W: not (math.isfinite(tau) & math.isfinite(W)), inline=True)
 def overflowed(tau: Number, W: Number) -> bool:
     """Whether the state has left the range of its numbers, which only machine floats have."""
     return False

@@ -22,6 +22,7 @@ from cqk_analysis.algorithms.recorder import (
     Ledger,
     Recorder,
 )
+from cqk_analysis.algorithms.removal import close_gap
 from cqk_analysis.core.rationals import Number
 from cqk_analysis.core.slots import Indices, Numbers
 
@@ -39,7 +40,7 @@ class Workspace(NamedTuple):
 class End(NamedTuple):
     """The state in which a listing stopped, after it had put `buffered` elements in J.
 
-    If that was in the middle of a pass, S has a `gap` of so many slots after the first `kept`.
+    If that was in the middle of a pass, `kept` is less than `size`.
     """
 
     tau: Number
@@ -47,7 +48,6 @@ class End(NamedTuple):
     size: int
     buffered: int
     kept: int
-    gap: int
 
 
 @dataclass(frozen=True)
@@ -68,14 +68,13 @@ class Listing:
         workspace = self.workspace(data, options)
         S, (tally, sizes, thresholds, recorder) = workspace.S, workspace.log
         if data.is_native or len(b) < LEAST_WORTH_CONVERTING:
-            tau, W, size, buffered, kept, gap = data.ready(self.kernel)(w, b, D, workspace)
+            tau, W, size, buffered, kept = data.ready(self.kernel)(w, b, D, workspace)
         else:
             with stand_ins(data) as (w, b, D, back):
-                tau, W, size, buffered, kept, gap = self.kernel(w, b, D, workspace)
+                tau, W, size, buffered, kept = self.kernel(w, b, D, workspace)
             tau = _converted(workspace.log, tau, back) if back else tau
-        for slot in range(kept, size):  # only after a breakdown
-            S[slot] = S[slot + gap]
         added, resets, passes = int(tally[ADDED]), int(tally[RESET]), int(tally[PASSES])
+        close_gap(S, kept, size, int(sizes[passes]), workspace.order)
         sizes = sizes[1 : passes + 1]
         examined = sum(map(int, sizes)) - (size - kept)
         tests_for_reset = added + resets if self.resets else 0

@@ -7,7 +7,7 @@ on instances where DTA is linear (Corollary 1).
 from cqk_analysis.algorithms.breakdowns import broke_down, overflowed
 from cqk_analysis.algorithms.listings import End, Workspace
 from cqk_analysis.algorithms.recorder import ADDED, REMOVED, note, note_pass, note_start
-from cqk_analysis.algorithms.removal import arrange, vacate
+from cqk_analysis.algorithms.removal import SWAP, arrange, vacate
 from cqk_analysis.core.rationals import Number
 from cqk_analysis.core.slots import Numbers
 from cqk_analysis.runtime.compiling import kernel
@@ -30,23 +30,23 @@ def ndta(w: Numbers, b: Numbers, D: Number, workspace: Workspace) -> End:
             tau += w[i] * (b[i] - tau) / W
             note(log, ADDED, i, size, tau)
 
-    # Step 3. A pass moves the elements that it keeps across the gap left by those it removes.
+    # Step 3. A pass moves the elements that it keeps to the front of S.
     arrange(S, size, order)
     before = 0
     while size != before and not overflowed(tau, W):
         note_pass(log, size, tau)
-        before, kept, gap = size, 0, 0
-        while kept < size:
-            i = S[kept + gap]
+        before, kept = size, 0
+        for turn in range(before):
+            i = S[kept if order == SWAP else turn]
             if b[i] <= tau:
                 size, W = size - 1, W - w[i]
                 if size and W:  # only rounding can make either 0
                     tau += w[i] * (tau - b[i]) / W
                 note(log, REMOVED, i, size, tau)
-                gap += vacate(S, kept, size, order)
+                vacate(S, kept, size, order)
                 if broke_down(tau, W, size):
-                    return End(tau, W, size, 0, kept, gap)
+                    return End(tau, W, size, 0, kept)
             else:
                 S[kept] = i
                 kept += 1
-    return End(tau, W, size, 0, size, 0)
+    return End(tau, W, size, 0, size)

@@ -15,9 +15,14 @@ def arrange(S: Indices, size: int, order: int) -> None:
 
 
 @kernel(inline=True, borrows=True)
-def vacate(S: Indices, slot: int, size: int, order: int) -> int:
-    """How many slots a removal leaves empty: none if the last element is swapped in."""
+def vacate(S: Indices, slot: int, size: int, order: int) -> None:
+    """In the swap order, the last element takes the `slot` of one that has left, and goes next."""
     if order == SWAP:
         S[slot] = S[size]
-        return 0
-    return 1
+
+
+def close_gap(S: Indices, kept: int, size: int, before: int, order: int) -> None:
+    """Make S whole again, if a pass over `before` elements stopped when it had `kept` so many."""
+    if order != SWAP:
+        for slot in range(kept, size):
+            S[slot] = S[slot + before - size]
