@@ -16,7 +16,7 @@ from cqk_analysis.algorithms.recorder import (
     note_pass,
     note_start,
 )
-from cqk_analysis.algorithms.removal import SWAP, arrange, vacate
+from cqk_analysis.algorithms.removal import arrange, vacate
 from cqk_analysis.core.rationals import Number
 from cqk_analysis.core.slots import Numbers
 from cqk_analysis.runtime.compiling import kernel
@@ -25,7 +25,7 @@ from cqk_analysis.runtime.compiling import kernel
 @kernel(inline=True, borrows=True)
 def dta(w: Numbers, b: Numbers, D: Number, workspace: Workspace) -> End:
     """The "prior" rule compares rho with tau as it was before the addition, not after it."""
-    S, J, prior, order, log = workspace
+    S, J, prior, reverse, swap, log = workspace
 
     # Step 1
     S[0], size, buffered, W = 0, 1, 0, w[0]
@@ -56,19 +56,19 @@ def dta(w: Numbers, b: Numbers, D: Number, workspace: Workspace) -> End:
             note(log, RECALLED, j, size, tau)
 
     # Step 4. A pass moves the elements that it keeps to the front of S.
-    arrange(S, size, order)
+    arrange(S, size, reverse)
     before = 0
     while size != before and not overflowed(tau, W):
         note_pass(log, size, tau)
         before, kept = size, 0
         for turn in range(before):
-            i = S[kept if order == SWAP else turn]
+            i = S[kept if swap else turn]
             if b[i] <= tau:
                 size, W = size - 1, W - w[i]
                 if size and W:  # only rounding can make either 0
                     tau += w[i] * (tau - b[i]) / W
                 note(log, REMOVED, i, size, tau)
-                vacate(S, kept, size, order)
+                vacate(S, kept, size, swap)
                 if broke_down(tau, W, size):
                     return End(tau, W, size, buffered, kept)
             else:

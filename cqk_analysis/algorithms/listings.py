@@ -8,7 +8,7 @@ import numpy as np
 
 from cqk_analysis.algorithms.breakdowns import cause_of_no_start, cause_of_stop
 from cqk_analysis.algorithms.data import Data
-from cqk_analysis.algorithms.options import REMOVAL_ORDERS, Options
+from cqk_analysis.algorithms.options import Options
 from cqk_analysis.algorithms.outcome import Counts, Outcome
 from cqk_analysis.algorithms.progress import ReportingTally
 from cqk_analysis.algorithms.quick_numbers import LEAST_WORTH_CONVERTING, stand_ins
@@ -33,7 +33,8 @@ class Workspace(NamedTuple):
     S: Indices
     J: Indices
     prior: bool
-    order: int
+    reverse: bool
+    swap: bool
     log: Ledger
 
 
@@ -74,7 +75,7 @@ class Listing:
                 tau, W, size, buffered, kept = self.kernel(w, b, D, workspace)
             tau = _converted(workspace.log, tau, back) if back else tau
         added, resets, passes = int(tally[ADDED]), int(tally[RESET]), int(tally[PASSES])
-        close_gap(S, kept, size, int(sizes[passes]), workspace.order)
+        close_gap(S, kept, size, int(sizes[passes]), workspace.swap)
         sizes = sizes[1 : passes + 1]
         examined = sum(map(int, sizes)) - (size - kept)
         tests_for_reset = added + resets if self.resets else 0
@@ -107,7 +108,8 @@ class Listing:
             data.indices(n),
             data.indices(n if self.resets else 0),
             options.reset_rule == "prior",
-            REMOVAL_ORDERS.index(options.removal_order),
+            options.removal_order == "reverse",
+            options.removal_order == "swap",
             Ledger(tally, sizes, data.numbers(n + 1), recorder),
         )
 

@@ -24,7 +24,9 @@ def growth(result: Sweep, count: str | None = None, ax: Axes | None = None) -> A
     count = result.usual_count if count is None else count
     drawn = [series for series in result.growth(count) if series.sizes]
     if not drawn:
-        raise InputError(f"there is nothing to plot: no run that reached its end counted {count}")
+        raise InputError(
+            f"there is nothing to plot: no run reached its end with a count of {count}"
+        )
     is_crowded = len(drawn) > _MOST_SERIES_INSIDE
     ax = axes_or_new(ax, (9.5, max(4.6, 0.21 * len(drawn))) if is_crowded else (6.4, 4.6))
     handles = [_draw(ax, *each) for each in zip(drawn, cycle(COLOURS), cycle(MARKERS))]

@@ -8,8 +8,7 @@ from cqk_analysis.algorithms import Algorithm, AlgorithmLike, Data, Outcome, alg
 from cqk_analysis.arithmetic import Arithmetic
 from cqk_analysis.errors import SolveError
 from cqk_analysis.problem import Problem
-from cqk_analysis.solver.default_method import answer_is_zero, posed_by_cut
-from cqk_analysis.solver.one_sided import Ramps
+from cqk_analysis.solver.default_method import Equation, answer_is_zero, posed_by_cut
 from cqk_analysis.solver.shared.numerics import is_accurate, relative
 
 TOLERANCE = 1e-9
@@ -29,7 +28,7 @@ def run_bare(method: Algorithm, data: Data) -> Outcome:
     return method.run(data, replace(method.options, bare=True) if method.source else method.options)
 
 
-def run_named(problem: Problem, equation: Ramps, named: AlgorithmLike, check: bool) -> Answer:
+def run_named(problem: Problem, equation: Equation, named: AlgorithmLike, check: bool) -> Answer:
     """The method's own threshold. With `check`, a wrong one raises."""
     method = algorithm(named)
     data = Data.of(problem, Arithmetic.named("float64"))

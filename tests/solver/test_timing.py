@@ -31,8 +31,8 @@ def test_rounds_are_interleaved_and_the_first_solve_is_not_timed(monkeypatch):
 
     def taking(seconds, call):
         def logged(problem, method, x):
-            clock[0] += seconds(method)
-            log.append(method)
+            clock[0] += seconds(method.name)
+            log.append(method.name)
             return call(problem, method, x)
 
         return logged
@@ -64,11 +64,12 @@ def test_a_wrong_answer_is_timed_and_marked():
     assert ndta.failure
 
 
-@pytest.mark.parametrize("algorithm", ["dta", "ndta"])
+@pytest.mark.parametrize("algorithm", ["dta", "ndta", "dta,prior,swap"])
 def test_the_compiled_loop_is_the_traced_algorithm(algorithm):
     for problem in (corollary1(12), exponential(300), uniform(1)):
         x = np.full(problem.n, np.nan)
-        repeater(Data.of(problem, Arithmetic.named("float64")), algorithm, x)(3)
+        data, chosen = Data.of(problem, Arithmetic.named("float64")), cqk.algorithm(algorithm)
+        repeater(data, chosen.listing, chosen.options, x)(3)
         assert x.tolist() == cqk.trace(problem, algorithm, "float64").x.tolist()
         assert time_compiled(problem, algorithm, runs=10) > 0
 

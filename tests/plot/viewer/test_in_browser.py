@@ -12,6 +12,7 @@ import cqk_analysis as cqk
 from cqk_analysis.instances import corollary1, example1, uniform
 from cqk_analysis.plot.viewer import viewer
 from tests.oracle import fraction
+from tests.transcriptions import ndta_logged, ndta_plain
 
 MIXED = cqk.Problem([1, 2, 1, 1, 3, 1, 2, 1, 1], [-9, 1, 8, -20, 7, "7/2", 8, 12, 9], D=4)
 RECALLING = cqk.Problem([1] * 5, [-9, 0, 1, "1/2", -5], D=4)
@@ -256,3 +257,38 @@ def test_two_runs_in_one_notebook_keep_their_own_controls(show):
     first.locator("#forward").click()
     assert first.locator("#position").inner_text() == "step 1 of 7"
     assert second.locator("#position").inner_text() == "step 0 of 10"
+
+
+READ_EVERY_COMPARISON = READ_EVERY_STEP.replace(".listing [aria", ".source [aria")
+
+
+def test_a_logging_function_shows_the_states_of_the_built_in_beside_its_own_lines(show):
+    ours = show(viewer(cqk.trace(RECALLING, "ndta")).html).evaluate(READ_EVERY_STEP)
+    mine = show(viewer(cqk.trace(RECALLING, ndta_logged)).html).evaluate(READ_EVERY_COMPARISON)
+    assert [step["element"] for step in mine[1:]] == [step["element"] for step in ours[1:]]
+    unadded = {"unseen": "not added", "skipped": "not added"}
+    for own, built_in in zip(mine, ours, strict=True):
+        assert own["states"] == [unadded.get(state, state) for state in built_in["states"]]
+        assert own["counts"][1:5] == built_in["counts"][:4]
+    lines = [step["line"].strip() for step in mine[1:-1]]
+    assert lines == ["if b[i] > tau:"] * 4 + ["if b[i] <= tau:"] * (len(lines) - 4)
+
+
+def test_a_plain_function_parts_from_dta_at_the_right_step_and_its_text_stays_text(show):
+    def marked(w, b, D):  # </script><b id="planted">
+        return ndta_plain(w, b, D)
+
+    runs = [cqk.trace(corollary1(6), each) for each in (cqk.algorithm(marked, "<i>f"), "dta")]
+    page = show(viewer(*runs).html)
+    assert re.search(
+        r"step 1: .* < b\[2\] is true against reset at 1", page.inner_text("#divergence")
+    )
+    assert "</script>" in page.inner_text(".source")
+    assert page.locator("#planted, h2 i").count() == 0
+
+
+def test_a_run_past_the_kept_comparisons_says_so(show):
+    page = show(viewer(cqk.trace(corollary1(200), ndta_logged)).html)
+    page.keyboard.press("End")
+    assert f"after {200 * 201 // 2 - 16_384:,} more comparisons" in page.inner_text(".story")
+    assert "active 1" in page.inner_text(".legend")

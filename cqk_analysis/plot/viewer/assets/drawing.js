@@ -168,6 +168,7 @@ class Chart {
     pen.font = `600 ${pen.font}`;
     const width = pen.measureText(text).width + 14;
     const rows = [this.#y(height) + 3, this.#y(height) - 23].filter((y) => y >= 0 && y + 20 <= this.bottom);
+    if (!rows.length) return; // a notebook's frame has no height until it is laid out
     const hidden = ([x, y]) => {
       const covers = (b, i) => Math.abs(this.#x(i) - x - width / 2) < width / 2 + 8 && Math.abs(this.#y(b) - y - 10) < 18;
       return this.scale.b.filter(covers).length;
