@@ -12,7 +12,16 @@ import cqk_analysis as cqk
 from tests.solver.hard_data import BOUNDS, WEIGHTS, draw
 
 SIMPLEX, BALL = cqk.project_simplex, cqk.project_l1_ball
+pytestmark = pytest.mark.filterwarnings("ignore::cqk_analysis.errors.CQKWarning")
 INF = math.inf
+LONG = 4000
+
+
+@pytest.fixture(autouse=True)
+def _long_rows_start_early(monkeypatch):
+    """So that the oracle can afford them."""
+    for module in ("batch", "projections"):
+        monkeypatch.setattr(f"cqk_analysis.solver.projection.{module}.LONGEST_SHORT_ROW", LONG - 1)
 
 
 def oracle(project, y, radius, w):
@@ -74,7 +83,7 @@ def test_accuracy_on_hard_data(project, kind):
         y, radius = BOUNDS[kind](rng, n), rng.choice([1e-150, 1e-6, 1, 1, n / 3, 1e150])
         assert_accurate(project, y, radius)
         assert_accurate(project, y, radius, draw(WEIGHTS, rng, n))
-    assert_accurate(project, BOUNDS[kind](rng, 31_000), rng.choice([1e-3, 1, 300]))
+    assert_accurate(project, BOUNDS[kind](rng, LONG), rng.choice([1e-3, 1, 300]))
 
 
 @pytest.mark.parametrize("offset", [1e3, 1e9, 1e17, 1e150])
@@ -99,7 +108,7 @@ def test_any_floats_at_all(project, y, radius):
     assert_accurate(project, y, radius, [1.5 ** (7 * i % 5) for i in range(len(y))])
 
 
-@pytest.mark.parametrize("n", [5, 3500, 31_000])
+@pytest.mark.parametrize("n", [5, 3500, LONG])
 def test_masks_radius_zero_and_the_inside_of_the_ball(n):
     rng = np.random.default_rng(n)
     y, w = rng.normal(size=n), rng.uniform(1, 2, n)
@@ -119,7 +128,7 @@ def test_no_entry_grows_on_the_surface_of_the_ball():
 
 
 def test_ties_with_weights_stay_in_floats(monkeypatch):
-    monkeypatch.delattr("cqk_analysis.solver.projection.batch.exact_projection")
+    monkeypatch.delattr("cqk_analysis.solver.projection.projections.exact_projection")
     rng = np.random.default_rng(2)
     w = rng.choice([1.0, 2.0], 40_000)
     assert not SIMPLEX(w, 0, w).any()
@@ -141,7 +150,7 @@ def test_out_may_be_a_subclass():
 
 
 @pytest.mark.parametrize("project", [SIMPLEX, BALL])
-@pytest.mark.parametrize("n", [9, 31_000])
+@pytest.mark.parametrize("n", [9, LONG])
 def test_float32_stays_float32(project, n):
     y = (1000 + np.random.default_rng(0).normal(size=n)).astype(np.float32)
     assert project(y).dtype == np.float32
@@ -163,7 +172,7 @@ def test_any_axis_with_a_radius_a_row(axis, weighted):
         assert np.array_equal(np.moveaxis(x, axis, -1)[index], expected)
 
 
-@pytest.mark.parametrize("shape", [(7,), (31_000,), (4, 6), (2, 31_000)])
+@pytest.mark.parametrize("shape", [(7,), (LONG,), (4, 6), (2, LONG)])
 @pytest.mark.parametrize("project", [SIMPLEX, BALL])
 def test_out(shape, project):
     y = np.random.default_rng(3).normal(size=shape)
@@ -177,7 +186,7 @@ def test_out(shape, project):
     assert np.array_equal(project(overlapping[..., ::-1], out=overlapping), expected)
 
 
-@pytest.mark.parametrize("shape", [(5,), (31_000,), (3, 5)])
+@pytest.mark.parametrize("shape", [(5,), (LONG,), (3, 5)])
 def test_a_refusal_in_place_leaves_the_input_whole(shape):
     y = np.full(shape, 3.0)
     y.flat[-1] = math.nan
@@ -196,7 +205,7 @@ def test_no_rows():
     assert SIMPLEX(np.empty((0, 4))).shape == (0, 4)
 
 
-@pytest.mark.parametrize("n", [4, 3500, 31_000])
+@pytest.mark.parametrize("n", [4, 3500, LONG])
 @pytest.mark.parametrize("value", [math.nan, INF])
 @pytest.mark.parametrize("weights", [None, 2.0])
 def test_a_bad_entry_is_found_by_every_method(n, value, weights):
@@ -248,4 +257,4 @@ def test_an_answer_outside_the_float_range_raises():
 
 @pytest.mark.parametrize(("project", "radius"), [(SIMPLEX, 1), (BALL, 30), (SIMPLEX, 1e4)])
 def test_a_long_row_that_skips_blocks_of_zeros(project, radius):
-    assert_accurate(project, np.random.default_rng(9).normal(size=81_000), radius)
+    assert_accurate(project, np.random.default_rng(9).normal(size=LONG), radius)

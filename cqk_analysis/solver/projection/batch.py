@@ -1,76 +1,83 @@
-"""Projecting many rows: each goes to the quickest method that is right for it."""
-
-from collections.abc import Sequence
-from typing import NamedTuple
+"""Projecting many rows in floats: each goes to the quickest method that is right for it."""
 
 import numpy as np
 
-from cqk_analysis.core.vectors import Vector
+from cqk_analysis.core.vectors import Vector, read_only
 from cqk_analysis.runtime.compiling import compiled
-from cqk_analysis.solver.projection.exact_rows import exact_projection
+from cqk_analysis.solver.projection.capped_rows import project_capped_rows
+from cqk_analysis.solver.projection.constraint import Constraint
+from cqk_analysis.solver.projection.layout import copy_rows, flat_rows
 from cqk_analysis.solver.projection.long_rows import project_long_row, project_long_weighted_row
-from cqk_analysis.solver.projection.short_rows import project_short_rows
+from cqk_analysis.solver.projection.outcomes import DONE, UNDONE
+from cqk_analysis.solver.projection.plain_rows import project_plain_rows, room_needed
 from cqk_analysis.solver.projection.weighted_rows import project_weighted_rows
-from cqk_analysis.solver.shared.threads import over_pieces, thread_count
+from cqk_analysis.solver.shared.lanes import WIDTH
+from cqk_analysis.solver.shared.threads import PIECE, over_pieces, thread_count
 
-LONGEST_SHORT_ROW = 30_000
+LONGEST_SHORT_ROW = 120_000
 _LONGEST_SHORT_WEIGHTED_ROW = 3_000
 _COST_OF_A_ROW = 50  # in entries
-_PIECE = 1 << 17
+_SHARE = 1 << 17  # the entries that a thread takes at a time
+_TILE = 1 << 16  # those that are copied at a time, so that they stay in the cache
+_FEWEST_IN_A_TILE = 16  # rows that lie side by side share cache lines
 
 
-class Batch(NamedTuple):
-    """Rows of `n`, end to end. `w` holds one row or all, and `radii` one radius or one a row."""
+def project_in_floats(y: Vector, constraint: Constraint, x: Vector, threads: int | None) -> Vector:
+    """Project a grid of rows, as `Layout.stacked` makes, and return the outcome of each."""
+    outer, inner, n = y.shape
+    outcomes = np.zeros(outer * inner, np.uint8)
+    threads = thread_count(threads, y.size + _COST_OF_A_ROW * len(outcomes))
+    across, within = (1, threads) if n > 2 * PIECE else (threads, 1)
 
-    y: Vector
-    w: Vector | None
-    n: int
-    radii: Vector
-    absolute: bool
-    out: Vector
+    def project(source: Vector, target: Vector, first: int, last: int) -> None:
+        rows = slice(first, last)
+        _project_rows(source, n, constraint.of_rows(rows), target, outcomes[rows], within)
 
-    def project_in_floats(self, threads: int | None) -> Sequence[int]:
-        """Write every row that floats can be trusted with, and return the others."""
-        y, w, n = self[:3]
-        rows = len(y) // n
-        if y.dtype.hasobject or (w is not None and w.dtype.hasobject):
-            return range(rows)
-        if n > (LONGEST_SHORT_ROW if w is None else _LONGEST_SHORT_WEIGHTED_ROW):
-            count = thread_count(threads, n)
-            return [row for row in range(rows) if not self._long_row(row, count)]
-        count = thread_count(threads, len(y) + _COST_OF_A_ROW * rows)
-        if count == 1:
-            return self._short_rows(0, rows)
-        pieces = over_pieces(self._short_rows, rows, count, 1 + _PIECE // n)
-        return [row for piece in pieces for row in piece]
+    def project_share(first: int, last: int) -> None:
+        project(flat_y[first * n : last * n], flat_x[first * n : last * n], first, last)
 
-    def project_exactly(self, row: int) -> None:
-        """Write one row, which must be valid."""
-        y, w, radius, out = self._row(row)
-        with np.errstate(over="ignore"):
-            out[:] = exact_projection(y, w, radius, self.absolute)
+    def project_tiles(first: int, last: int) -> None:
+        room = np.empty(min(size, last - first) * n, x.dtype)
+        while first < last:
+            (i, j), count = divmod(first, inner), min(size, last - first)
+            whole = count // inner if j == 0 else 0
+            part = np.s_[i : i + whole] if whole else np.s_[i : i + 1, j : j + count]
+            tile = room[: y[part].size].reshape(y[part].shape)
+            compiled(copy_rows)(read_only(y[part]), tile)
+            project(flat_rows(tile), tile.ravel(), first, first + tile.size // n)
+            compiled(copy_rows)(read_only(tile), x[part])
+            first += tile.size // n
 
-    def _short_rows(self, row: int, last: int) -> list[int]:
-        y, w, n, radii, absolute, out = self
-        left: list[int] = []
-        while True:
+    if x.flags.c_contiguous and (y.flags.c_contiguous or abs(y.strides[2]) <= y.itemsize):
+        flat_y, flat_x = flat_rows(y), x.ravel()
+        if across == 1:
+            _project_rows(flat_y, n, constraint, flat_x, outcomes, within)
+        else:
+            over_pieces(project_share, len(outcomes), across, 1 + _SHARE // n)
+    else:
+        size = max(_TILE // n, _FEWEST_IN_A_TILE)
+        over_pieces(project_tiles, len(outcomes), across, -(len(outcomes) // -across))
+    return outcomes
+
+
+def _project_rows(
+    y: Vector, n: int, constraint: Constraint, x: Vector, outcomes: Vector, threads: int
+) -> None:
+    """For rows that lie end to end."""
+    radii, absolute, w, caps = constraint
+    if caps is not None:
+        room = np.empty((2, n + WIDTH))
+        compiled(project_capped_rows)(y, flat_rows(caps), n, radii, x, outcomes, room[0], room[1])
+    elif w is None and n <= LONGEST_SHORT_ROW:
+        compiled(project_plain_rows)(y, n, radii, absolute, x, outcomes, np.empty(room_needed(n)))
+    elif w is not None and n <= _LONGEST_SHORT_WEIGHTED_ROW:
+        compiled(project_weighted_rows)(y, flat_rows(w), n, radii, absolute, x, outcomes)
+    else:
+        for row in range(len(outcomes)):
+            span, radius = slice(row * n, row * n + n), float(radii[row % len(radii)])
             if w is None:
-                row = compiled(project_short_rows)(y, n, radii, absolute, out, row, last)
+                done = project_long_row(y[span], radius, absolute, x[span], threads)
             else:
-                row = compiled(project_weighted_rows)(y, w, n, radii, absolute, out, row, last)
-            if row == last:
-                return left
-            left.append(row)
-            row += 1
-
-    def _long_row(self, row: int, threads: int) -> bool:
-        y, w, radius, out = self._row(row)
-        if w is None:
-            return project_long_row(y, radius, self.absolute, out, threads)
-        return project_long_weighted_row(y, w, radius, self.absolute, out, threads)
-
-    def _row(self, row: int) -> tuple[Vector, Vector | None, float, Vector]:
-        y, w, n, radii, _, out = self
-        span = slice(row * n, row * n + n)
-        weights = w if w is None or len(w) == n else w[span]
-        return y[span], weights, float(radii[row % len(radii)]), out[span]
+                own = flat_rows(w[row % len(w)])
+                done = project_long_weighted_row(y[span], own, radius, absolute, x[span], threads)
+            outcomes[row] = DONE if done else UNDONE

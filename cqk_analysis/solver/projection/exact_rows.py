@@ -1,30 +1,106 @@
-"""A row that floats cannot be trusted with, projected in rational arithmetic."""
+"""Data that floats may not be trusted with: rounded if that is harmless, or else in rationals."""
 
 import math
+import sys
+
+import numpy as np
 
 from cqk_analysis.core.rationals import exact, to_float
 from cqk_analysis.core.threshold import threshold_by_sorting
 from cqk_analysis.core.vectors import Vector, object_vector
 from cqk_analysis.notation import abbreviate
+from cqk_analysis.solver.projection.constraint import Constraint
+from cqk_analysis.solver.projection.outcomes import SAFE_RADII
+from cqk_analysis.solver.projection.weighted_rows import SAFE_WEIGHTS
+from cqk_analysis.solver.shared.arrays import FLOAT32, FLOAT64, rounded
 from cqk_analysis.solver.shared.rounding import out_of_range
 
 _ACCURACY = exact(1e-14)
+_HARMLESS = 24  # times the radius: rounding such entries takes up half of the accuracy
 
 
-def exact_projection(y: Vector, w: Vector | None, radius: float, absolute: bool) -> list[float]:
-    """The projection of a valid row, each entry rounded once."""
-    entries = y.tolist()
+def in_floats(y: Vector, given: Constraint, floats: Constraint) -> Vector | None:
+    """A grid of rows in machine floats with the same projection as `y`, or None if none is at hand.
+
+    Rounding a radius or a cap is always harmless. Rounding y or a weight is, if y is small.
+    """
+    rounds_weights = given.weights is not None and not _is_machine(given.weights)
+    if _is_machine(y) and not rounds_weights:
+        return y
+    if y.dtype.hasobject or not y.size:
+        return None
+    if not ((SAFE_RADII[0] < floats.radii) | (floats.radii == 0)).all():
+        return None
+    with np.errstate(all="ignore"):
+        near = y if _is_machine(y) else rounded(y)
+        if _is_harmless(near, y, floats):
+            return near
+        if floats.weights is not None or np.finfo(np.longdouble).nmant < 63:
+            return None
+        # The projection does not change if the entries move down together.
+        wide = y.astype(np.longdouble, copy=False)
+        sizes = np.abs(wide) if floats.absolute else wide
+        tops = sizes.max(axis=-1, keepdims=True)
+        if not (tops < sys.float_info.max).all():
+            return None
+        moved = rounded(sizes - np.where(tops > -math.inf, tops, 0.0))
+        if floats.absolute:
+            reach = 2 * np.broadcast_to(floats.radii, tops.size).reshape(tops.shape)
+            return np.where(tops > reach, np.copysign(np.maximum(moved + reach, 0.0), near), near)
+        # Without caps, only entries within the radius of the top count.
+        return moved if floats.caps is None or _is_harmless(moved, y, floats) else None
+
+
+def _is_harmless(near: Vector, y: Vector, floats: Constraint) -> bool:
+    """Whether `near`, which was rounded from `y`, is small enough beside the radius."""
+    if not (lowest := near.min()) > -math.inf:  # a mask is exact, but an overflow is not
+        lowest = near.min(where=y > -math.inf, initial=0.0)
+    w, size = floats.weights, max(near.max(), -lowest)
+    gain = 1.0 if w is None else 2 * w.max() ** 2 / w.min()
+    return bool(size * gain / _HARMLESS < floats.radii.min())
+
+
+def cause_of_rationals(y: Vector, constraint: Constraint) -> str:
+    """Why valid rows were not projected in floats."""
+    w = constraint.weights
+    if not _is_machine(y):
+        return "float64 would round y"
+    if w is not None and not _is_machine(w):
+        return "float64 would round the weights"
+    if w is not None and not SAFE_WEIGHTS[0] < w.min() <= w.max() < SAFE_WEIGHTS[1]:
+        return "a weight lies beyond 1e-60 or 1e60"
+    return "the radius or y lies too near an end of the float range"
+
+
+def exact_projection(y: Vector, constraint: Constraint) -> list[float]:
+    """The projection of one valid row that is not wholly masked, each entry rounded once."""
+    radii, absolute, w, caps = constraint
+    entries, unbounded = y.tolist(), radii[0] == math.inf
     present = [i for i, entry in enumerate(entries) if entry != -math.inf]
-    weights = [exact(1 if w is None else w[i]) for i in present]
+    weights = [exact(1 if w is None else w[0, i]) for i in present]
     values = [abs(exact(entries[i])) if absolute else exact(entries[i]) for i in present]
-    ratios = [value / weight for value, weight in zip(values, weights, strict=True)]
-    squares, allowed = object_vector(weights) ** 2, _ACCURACY * exact(radius)
-    tau = threshold_by_sorting(squares, object_vector(ratios), exact(radius))
-    tau = max(tau, 0) if absolute else tau
+    mass = sum(value * weight for value, weight in zip(values, weights, strict=True))
+    radius = exact(mass if unbounded else radii[0])
+    bounds = [value / weight for value, weight in zip(values, weights, strict=True)]
+    slopes, limits = [weight**2 for weight in weights], None
+    if caps is not None:  # each cap is a ramp that cancels its entry's from there on
+        limits = [radius if caps[0, i] == math.inf else exact(caps[0, i]) for i in present]
+        bounds += [value - limit for value, limit in zip(values, limits, strict=True)]
+        slopes += [exact(-1)] * len(limits)
+    if limits is not None and sum(limits) <= radius:
+        tau = min(bounds)
+    else:
+        tau = threshold_by_sorting(object_vector(slopes), object_vector(bounds), radius)
+    tau = max(tau, exact(0)) if absolute else tau
     x = [0.0] * len(entries)
-    for i, value, weight in zip(present, values, weights, strict=True):
+    for k, (i, value, weight) in enumerate(zip(present, values, weights, strict=True)):
         if (share := value - tau * weight) > 0:
+            share = share if limits is None else min(share, limits[k])
             x[i] = to_float(-share if absolute and entries[i] < 0 else share)
-            if math.isfinite(x[i]) and weight * abs(exact(abs(x[i])) - share) > allowed:
+            if math.isfinite(x[i]) and weight * abs(exact(abs(x[i])) - share) > _ACCURACY * radius:
                 raise out_of_range(f"an entry of size {abbreviate(share)}")
     return x
+
+
+def _is_machine(array: Vector) -> bool:
+    return array.dtype in (FLOAT64, FLOAT32)

@@ -13,7 +13,7 @@ from cqk_analysis.runtime.compiling import kernel
 from cqk_analysis.solver.one_sided.passes import UNBOUNDED
 from cqk_analysis.solver.one_sided.selection import root_of, select
 from cqk_analysis.solver.one_sided.terms import value_at
-from cqk_analysis.solver.projection.short_rows import shrunk
+from cqk_analysis.solver.projection.outcomes import UNDONE
 from cqk_analysis.solver.shared.intrinsics import fma
 from cqk_analysis.solver.shared.numerics import add_compensated
 
@@ -24,17 +24,19 @@ _RECENTRINGS = 5  # each gains 53 bits, and two ratios of floats differ within 1
 
 @kernel()
 def project_weighted_rows(
-    y: Vector, w: Vector, n: int, radii: Vector, absolute: bool, out: Vector, first: int, last: int
+    y: Vector, w: Vector, n: int, radii: Vector, absolute: bool, out: Vector, outcomes: Vector
 ) -> int:
-    """Like `project_short_rows`. `w` is flat, and holds either one row or as many as `y`."""
+    """Like `project_plain_rows`. `w` is flat, and holds either one row or as many as `y`."""
     ratios, squares, copies = np.empty(n), np.empty(n), np.empty(n)
-    for row in range(first, last):
+    undone = 0
+    for row in range(len(outcomes)):
         values, x = y[row * n : row * n + n], out[row * n : row * n + n]
         weights = w[row * n : row * n + n] if len(w) > n else w
         radius = radii[row if len(radii) > 1 else 0]
         if not _project(values, weights, radius, absolute, x, ratios, squares, copies):
-            return row
-    return last
+            outcomes[row] = UNDONE
+            undone += 1
+    return undone
 
 
 @kernel(borrows=True)
@@ -48,7 +50,7 @@ def _project(
     squares: Vector,
     copies: Vector,
 ) -> bool:
-    total, safe = (0.0, 0.0), SAFE_RADII[0] <= radius <= SAFE_RADII[1] or radius == 0
+    total, safe = (0.0, 0.0), SAFE_RADII[0] <= radius or radius == 0
     for i in range(len(y)):
         safe &= (SAFE_WEIGHTS[0] < w[i] < SAFE_WEIGHTS[1]) & (value_at(y, i, absolute) < math.inf)
         total = add_compensated(total, w[i] * abs(y[i]))
@@ -63,6 +65,8 @@ def _project(
         for i in range(len(y)):
             out[i] = y[i]
         return True
+    if radius > SAFE_RADII[1]:
+        return False
     y0, w0 = 0.0, 1.0
     for _ in range(_RECENTRINGS):
         for i in range(len(y)):
@@ -75,7 +79,7 @@ def _project(
         if abs(pivot - drop) * state[2] <= 1.5 * radius:
             for i in range(len(y)):
                 share = w[i] * max((ratios[i] - pivot) + drop, 0.0)
-                out[i] = shrunk(y[i], share) if absolute else share
+                out[i] = _shrunk(y[i], share) if absolute else share
             return True
         lowest = math.inf  # of the active ratios; the bracket's end need not be one
         for i in range(len(y)):
@@ -89,3 +93,9 @@ def _relative_ratio(y: float, w: float, y0: float, w0: float) -> float:
     """y / w - y0 / w0, with Kahan's determinant."""
     product = y0 * w
     return y if y == -math.inf else (fma(y, w0, -product) - fma(y0, w, -product)) / (w * w0)
+
+
+@kernel(inline=True)
+def _shrunk(y: float, size: float) -> float:
+    """`y` cut down to `size`, but never grown: on the ball's surface, rounding would fill zeros."""
+    return math.copysign(size if size < abs(y) else abs(y), y) + 0.0

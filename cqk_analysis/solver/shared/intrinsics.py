@@ -13,12 +13,13 @@ from numba.extending import intrinsic
 _WORD, _MASK, _DOUBLE = ir.IntType(32), ir.IntType(64), ir.DoubleType()
 
 
-def _instruction(typing: Callable[..., Any]) -> Callable[..., Any]:
-    instruction: Callable[..., Any] = intrinsic(typing)
-    return instruction
+def instruction(typing: Callable[..., Any]) -> Callable[..., Any]:
+    """numba's `intrinsic`, with a type."""
+    made: Callable[..., Any] = intrinsic(typing)
+    return made
 
 
-@_instruction
+@instruction
 def fma(_: Any, x: Any, y: Any, z: Any) -> Any:
     """x * y + z with one rounding."""
 
@@ -28,7 +29,7 @@ def fma(_: Any, x: Any, y: Any, z: Any) -> Any:
     return types.float64(types.float64, types.float64, types.float64), emit
 
 
-@_instruction
+@instruction
 def only_if(_: Any, value: Any, condition: Any) -> Any:
     """`value` or 0, with no branch: a branch in a sum often keeps it from being vectorised."""
 
@@ -38,7 +39,7 @@ def only_if(_: Any, value: Any, condition: Any) -> Any:
     return types.float64(types.float64, types.boolean), emit
 
 
-@_instruction
+@instruction
 def lowest_bit(_: Any, mask: Any) -> Any:
     """The position of the lowest bit that is set, or 64."""
 
@@ -48,7 +49,7 @@ def lowest_bit(_: Any, mask: Any) -> Any:
     return types.int64(types.int64), emit
 
 
-@_instruction
+@instruction
 def bit_count(_: Any, mask: Any) -> Any:
     """How many bits are set."""
 
@@ -58,7 +59,7 @@ def bit_count(_: Any, mask: Any) -> Any:
     return types.int64(types.int64), emit
 
 
-@_instruction
+@instruction
 def mask_of_flags(_: Any, flags: Any, start: Any) -> Any:
     """A bit for each of the 64 bytes from `start`: whether it is not zero."""
 
@@ -69,7 +70,7 @@ def mask_of_flags(_: Any, flags: Any, start: Any) -> Any:
     return types.int64(flags, types.int64), emit
 
 
-@_instruction
+@instruction
 def mask_between(_: Any, array: Any, start: Any, lo: Any, hi: Any) -> Any:
     """A bit for each of the 64 floats from `start`: whether it is NaN or lies inside (lo, hi)."""
 
@@ -89,7 +90,7 @@ def mask_between(_: Any, array: Any, start: Any, lo: Any, hi: Any) -> Any:
     return types.int64(array, types.int64, types.float64, types.float64), emit
 
 
-@_instruction
+@instruction
 def request_line(_: Any, array: Any, index: Any) -> Any:
     """Start to fetch the cache line of array[index]. Harmless past the end."""
 
@@ -97,20 +98,20 @@ def request_line(_: Any, array: Any, index: Any) -> Any:
         address = ir.IntType(8).as_pointer()
         kind = ir.FunctionType(ir.VoidType(), [address, _WORD, _WORD, _WORD])
         function = builder.module.declare_intrinsic("llvm.prefetch", [address], kind)
-        pointer = builder.bitcast(_pointer(context, builder, signature, arguments), address)
+        pointer = builder.bitcast(entry_address(context, builder, signature, arguments), address)
         builder.call(function, [pointer, _WORD(0), _WORD(3), _WORD(1)])  # read, keep close, data
 
     return types.none(array, types.int64), emit
 
 
-@_instruction
+@instruction
 def stream_line(_: Any, array: Any, index: Any, source: Any, start: Any) -> Any:
     """Write 8 floats of `source` to a whole, aligned line of `array`, without reading it first."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         line = ir.VectorType(_DOUBLE, 8).as_pointer()
         target, origin = (
-            builder.bitcast(_pointer(context, builder, signature, arguments, k), line)
+            builder.bitcast(entry_address(context, builder, signature, arguments, k), line)
             for k in (0, 2)
         )
         store = builder.store(builder.load(origin, align=1), target, align=64)
@@ -119,7 +120,7 @@ def stream_line(_: Any, array: Any, index: Any, source: Any, start: Any) -> Any:
     return types.none(array, types.int64, source, types.int64), emit
 
 
-@_instruction
+@instruction
 def finish_streaming(_: Any) -> Any:
     """Make streamed lines visible to other threads."""
 
@@ -129,13 +130,13 @@ def finish_streaming(_: Any) -> Any:
     return types.none(), emit
 
 
-def _pointer(context: Any, builder: Any, signature: Any, arguments: Any, k: int = 0) -> Any:
-    """To the entry that arguments k and k + 1, an array and an index, name."""
+def entry_address(context: Any, builder: Any, signature: Any, arguments: Any, k: int = 0) -> Any:
+    """Of the entry that arguments k and k + 1, an array and an index, name."""
     data = context.make_array(signature.args[k])(context, builder, arguments[k]).data
     return builder.gep(data, [arguments[k + 1]])
 
 
 def _load_64(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     vector = ir.VectorType(context.get_data_type(signature.args[0].dtype), 64)
-    pointer = _pointer(context, builder, signature, arguments)
+    pointer = entry_address(context, builder, signature, arguments)
     return builder.load(builder.bitcast(pointer, vector.as_pointer()), align=1)

@@ -1,0 +1,199 @@
+"""Rows with caps: x = clip(y - tau, 0, upper), by a safeguarded Newton's method on its sum.
+
+Every entry moves the same way with tau, so none is further from the answer than the sum is from the
+radius. The search stops when that is at rounding level. tau is kept as two floats, so that it gets
+there however large y is.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cqk_analysis.core.vectors import Vector
+from cqk_analysis.runtime.compiling import kernel
+from cqk_analysis.solver.projection.outcomes import FULL, SAFE_RADII, UNDONE
+from cqk_analysis.solver.shared.intrinsics import lowest_bit
+from cqk_analysis.solver.shared.lanes import (
+    WIDTH,
+    bits,
+    greatest,
+    larger,
+    least,
+    load,
+    smaller,
+    spread,
+    store,
+    total,
+    where,
+)
+from cqk_analysis.solver.shared.numerics import add_compensated
+
+_TOLERANCE = 2e-15
+_RUN = 8 * WIDTH  # entries that are summed without compensation
+_MOST_STEPS = 500
+
+
+class Trial(NamedTuple):
+    """A threshold, as the unrounded sum of `high` and `low`, and sum(x) - radius there."""
+
+    high: float
+    low: float
+    excess: float
+
+
+@kernel(borrows=True)
+def project_capped_rows(
+    y: Vector,
+    upper: Vector,
+    n: int,
+    radii: Vector,
+    out: Vector,
+    outcomes: Vector,
+    values: Vector,
+    caps: Vector,
+) -> int:
+    """Like `project_plain_rows`. `upper` holds one row or all; `values` and `caps` are scratch.
+
+    A row whose caps hold too little gets those caps, and is reported as FULL.
+    """
+    reported = 0
+    for row in range(len(outcomes)):
+        start, own = row * n, row * n if len(upper) > n else 0
+        radius = radii[row if len(radii) > 1 else 0]
+        tops, bottoms, spoilt, i = spread(-math.inf), spread(math.inf), spread(0.0), 0
+        widest = room = spoilt
+        while i < n:
+            entries = load(y, start + i, start + n, -math.inf)
+            present = entries > -math.inf
+            limits = where(present, smaller(load(upper, own + i, own + n, 0.0), radius), 0.0)
+            store(values, i, i + WIDTH, entries)
+            store(caps, i, i + WIDTH, limits)
+            tops, bottoms = (
+                larger(tops, entries),
+                smaller(bottoms, where(present, entries, bottoms)),
+            )
+            widest, room = larger(widest, limits), room + limits
+            spoilt += larger(0.0, entries) * 0.0
+            i += WIDTH
+        top, capacity = greatest(tops) + total(spoilt), total(room)
+        lowest = Trial(-1.7976931348623157e308, -1.7976931348623157e308, capacity - radius)
+        if not capacity > radius * (1 + n * 1e-15):
+            lowest = _tried(values, caps, n, lowest, radius)[0]
+        tau, outcome = lowest, FULL if lowest.excess <= 1e-14 * radius else 0
+        if lowest.excess > 0 and SAFE_RADII[0] < radius < SAFE_RADII[1] and top > -math.inf:
+            lo = _moved(Trial(least(bottoms), 0.0, lowest.excess), -greatest(widest))
+            tau = _search(values, caps, n, lo, Trial(top, 0.0, -radius), radius, greatest(widest))
+        if not (top > -math.inf and tau.excess <= _TOLERANCE * radius):
+            outcome = UNDONE
+        outcomes[row], i = outcome, 0
+        reported += outcome > 0
+        while i < n and outcome != UNDONE:
+            heights = (load(y, start + i, start + n, 0.0) - tau.high) - tau.low
+            limits = smaller(load(upper, own + i, own + n, 0.0), radius)
+            store(out, start + i, start + n, smaller(limits, larger(heights, 0.0)))
+            i += WIDTH
+    return reported
+
+
+@kernel(borrows=True)
+def _search(
+    values: Vector, caps: Vector, count: int, lo: Trial, hi: Trial, radius: float, widest: float
+) -> Trial:
+    """The root between `lo` and `hi`, with an excess of NaN if it was not found."""
+    last, best, stalls = hi, math.inf, 0
+    tau = _moved(hi, -radius)
+    for _ in range(_MOST_STEPS):
+        if stalls > 1 or not (_gap(lo, tau) > 0 and _gap(tau, hi) > 0):
+            tau = _moved(hi, _gap(lo, hi) * (hi.excess / (lo.excess - hi.excess)))
+            if stalls > 1 or not (_gap(lo, tau) > 0 and _gap(tau, hi) > 0):
+                tau = _open_breakpoint(values, caps, count, lo, hi, tau)
+        tau, active, free = _tried(values, caps, count, tau, radius)
+        miss = abs(tau.excess)
+        if miss <= _TOLERANCE * radius:
+            return tau
+        if tau.excess < 0:
+            hi = tau
+        else:
+            lo = tau
+            if 3 * active < count and count > 2 * WIDTH:
+                count = _drop_zeros(values, caps, count, lo)
+        stalls, best = 0 if miss < best / 2 else stalls + 1, smaller(miss, best)
+        # A few free entries say little about the slope further than one cap away.
+        step = tau.excess / free
+        if free < 6 and not abs(step) < widest:
+            step = tau.excess * _gap(last, tau) / (last.excess - tau.excess)
+        last, tau = tau, _moved(tau, step)
+    return Trial(0.0, 0.0, math.nan)
+
+
+@kernel(borrows=True)
+def _tried(
+    values: Vector, caps: Vector, count: int, tau: Trial, radius: float
+) -> tuple[Trial, float, float]:
+    """`tau` with its excess, the number of entries above it, and of those under their caps."""
+    active = free = spread(0.0)
+    mass, i = (active, active), 0
+    while i < count:
+        part, end = spread(0.0), smaller(i + _RUN, count)
+        while i < end:
+            heights = (load(values, i, i + WIDTH, 0.0) - tau.high) - tau.low
+            limits = load(caps, i, i + WIDTH, 0.0)
+            part += smaller(limits, larger(heights, 0.0))
+            above = where(heights > 0.0, 1.0, 0.0)
+            active, free = active + above, free + where(heights < limits, above, 0.0)
+            i += WIDTH
+        mass = add_compensated(mass, part)
+    return Trial(tau.high, tau.low, total(mass[0] + mass[1]) - radius), total(active), total(free)
+
+
+@kernel(borrows=True)
+def _drop_zeros(values: Vector, caps: Vector, count: int, lo: Trial) -> int:
+    """Keep the entries above `lo`, with masked ones after them to fill the lanes."""
+    kept = i = 0
+    while i < count:
+        lanes, first = 0, i
+        while i < smaller(first + 64, count):
+            lanes |= bits(load(values, i, i + WIDTH, 0.0) - lo.high > lo.low) << (i - first)
+            i += WIDTH
+        while lanes:
+            source = np.uint64(first + lowest_bit(lanes))
+            values[np.uint64(kept)], caps[np.uint64(kept)] = values[source], caps[source]
+            kept, lanes = kept + 1, lanes & (lanes - 1)
+    store(values, kept, kept + WIDTH, spread(-math.inf))
+    store(caps, kept, kept + WIDTH, spread(0.0))
+    return kept
+
+
+@kernel(borrows=True)
+def _open_breakpoint(
+    values: Vector, caps: Vector, count: int, lo: Trial, hi: Trial, otherwise: Trial
+) -> Trial:
+    """A point between `lo` and `hi` at which an entry leaves 0 or meets its cap, if there is one.
+
+    Trying these is quickselect, which makes headway where the sum is a staircase.
+    """
+    seen = i = 0
+    while i < count:
+        entries, limits = load(values, i, i + WIDTH, 0.0), load(caps, i, i + WIDTH, 0.0)
+        most, fewest = (entries - lo.high) - lo.low, (entries - hi.high) - hi.low
+        leaves = bits((most > 0.0) & (fewest < 0.0))
+        meets = bits((most > limits * (1 + 5e-16)) & (fewest < limits * (1 - 5e-16)))
+        if leaves | meets:
+            seen += 1
+            if not seen & (seen - 1):  # not the first, which in a sorted row settles least
+                k = i + lowest_bit(leaves or meets)
+                otherwise = _moved(Trial(values[k], 0.0, 0.0), 0.0 if leaves else -caps[k])
+        i += WIDTH
+    return otherwise
+
+
+@kernel(inline=True)
+def _moved(tau: Trial, step: float) -> Trial:
+    high, low = add_compensated((tau.high, 0.0), tau.low + step)
+    return Trial(high, low, tau.excess)
+
+
+@kernel(inline=True)
+def _gap(lower: Trial, higher: Trial) -> float:
+    return (higher.high - lower.high) + (higher.low - lower.low)

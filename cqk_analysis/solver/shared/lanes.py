@@ -1,0 +1,232 @@
+"""Eight float64s that compiled code works on at once, in portable LLVM.
+
+A loop over lanes is vector code on any processor, adds in the same order on all of them, and
+compiles several times sooner than one that LLVM must vectorise. Lanes take + - * / and comparisons,
+with each other or with a float on the right. A comparison gives flags, which take & and |.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from cqk_analysis.solver.shared.intrinsics import entry_address, instruction
+
+WIDTH = 8
+
+_WORD, _LONG = ir.IntType(32), ir.IntType(64)
+_FLOATS, _BITS = ir.VectorType(ir.DoubleType(), WIDTH), ir.VectorType(ir.IntType(1), WIDTH)
+
+
+class _VectorType(types.Type):  # type: ignore[misc]
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+
+
+_LANES, _FLAGS = _VectorType("lanes"), _VectorType("flags")
+register_model(_VectorType)(
+    lambda manager, kind: models.PrimitiveModel(manager, kind, _FLOATS if kind == _LANES else _BITS)
+)
+
+
+@instruction
+def spread(_: Any, value: Any) -> Any:
+    """`value` in every lane."""
+    return _LANES(types.float64), _emitting(_spread)
+
+
+@instruction
+def load(_: Any, array: Any, start: Any, stop: Any, fill: Any) -> Any:
+    """array[start:stop], as far as the lanes hold it, and `fill` in those left over.
+
+    An `array` of None holds ones.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        fill = _spread(builder, arguments[3])
+        if array == types.none:
+            return builder.select(_within(builder, arguments), _FLOATS([1.0] * WIDTH), fill)
+        address = _lanes_address(context, builder, signature, arguments)
+        stored, result = address.type.pointee, cgutils.alloca_once(builder, _FLOATS)
+        with builder.if_else(_is_whole(builder, arguments), likely=True) as (whole, part):
+            with whole:
+                builder.store(builder.fpext(builder.load(address, align=1), _FLOATS), result)
+            with part:
+                flags = _within(builder, arguments)
+                found = _masked(builder, "load", stored, address, _WORD(1), flags, stored(None))
+                builder.store(builder.select(flags, builder.fpext(found, _FLOATS), fill), result)
+        return builder.load(result)
+
+    return _LANES(array, types.int64, types.int64, types.float64), emit
+
+
+@instruction
+def store(_: Any, array: Any, start: Any, stop: Any, values: Any) -> Any:
+    """Write the lanes to array[start:stop], as far as that holds them."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        address = _lanes_address(context, builder, signature, arguments)
+        values = builder.fptrunc(arguments[3], address.type.pointee)
+        with builder.if_else(_is_whole(builder, arguments), likely=True) as (whole, part):
+            with whole:
+                builder.store(values, address, align=1)
+            with part:
+                flags = _within(builder, arguments)
+                _masked(builder, "store", ir.VoidType(), values, address, _WORD(1), flags)
+
+    return types.none(array, types.int64, types.int64, _LANES), emit
+
+
+@instruction
+def where(_: Any, flags: Any, chosen: Any, other: Any) -> Any:
+    """`chosen` in the lanes that are flagged, and `other` in the rest. Either may be a float."""
+
+    def choose(builder: Any, flags: Any, chosen: Any, other: Any) -> Any:
+        return builder.select(flags, _spread(builder, chosen), _spread(builder, other))
+
+    return _LANES(_FLAGS, _operand(chosen), _operand(other)), _emitting(choose)
+
+
+@instruction
+def larger(_: Any, x: Any, y: Any) -> Any:
+    """x if x > y else y, so a NaN in y stays. For lanes, floats or integers."""
+    return _extreme(">", x, y)
+
+
+@instruction
+def smaller(_: Any, x: Any, y: Any) -> Any:
+    """x if x < y else y."""
+    return _extreme("<", x, y)
+
+
+@instruction
+def magnitudes_if(_: Any, absolute: Any, values: Any) -> Any:
+    """|values| if `absolute` else `values`, with no branch."""
+
+    def clear_signs(builder: Any, absolute: Any, values: Any) -> Any:
+        kept = _spread(builder, builder.select(absolute, _LONG(2**63 - 1), _LONG(-1)))
+        return builder.bitcast(builder.and_(builder.bitcast(values, kept.type), kept), _FLOATS)
+
+    return _LANES(types.boolean, _LANES), _emitting(clear_signs)
+
+
+@instruction
+def bits(_: Any, flags: Any) -> Any:
+    """An integer with a bit for each lane that is flagged."""
+
+    def pack(builder: Any, flags: Any) -> Any:
+        return builder.zext(builder.bitcast(flags, ir.IntType(WIDTH)), _LONG)
+
+    return types.int64(_FLAGS), _emitting(pack)
+
+
+@instruction
+def total(_: Any, values: Any) -> Any:
+    """The sum of the lanes, taken in pairs."""
+    return _folded(lambda builder, x, y: builder.fadd(x, y))
+
+
+@instruction
+def greatest(_: Any, values: Any) -> Any:
+    """The largest of the lanes."""
+    return _folded(lambda builder, x, y: builder.select(builder.fcmp_ordered(">", x, y), x, y))
+
+
+@instruction
+def least(_: Any, values: Any) -> Any:
+    """The smallest of the lanes."""
+    return _folded(lambda builder, x, y: builder.select(builder.fcmp_ordered("<", x, y), x, y))
+
+
+def _emitting(build: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda _context, builder, _signature, arguments: build(builder, *arguments)
+
+
+def _operand(kind: Any) -> Any:
+    return kind if isinstance(kind, _VectorType) else types.float64
+
+
+def _spread(builder: Any, value: Any) -> Any:
+    if isinstance(value.type, ir.VectorType):
+        return value
+    first = builder.insert_element(ir.VectorType(value.type, WIDTH)(None), value, _WORD(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_WORD, WIDTH)(None))
+
+
+def _extreme(relation: str, x: Any, y: Any) -> Any:
+    whole = isinstance(x, types.Integer) and isinstance(y, types.Integer)
+    x, y = (types.int64, types.int64) if whole else (_operand(x), _operand(y))
+    result = _LANES if _LANES in (x, y) else x
+
+    def choose(builder: Any, x: Any, y: Any) -> Any:
+        if result == _LANES:
+            x, y = _spread(builder, x), _spread(builder, y)
+        compare = builder.icmp_signed if whole else builder.fcmp_ordered
+        return builder.select(compare(relation, x, y), x, y)
+
+    return result(x, y), _emitting(choose)
+
+
+def _folded(combine: Callable[..., Any]) -> Any:
+    def fold(builder: Any, values: Any) -> Any:
+        while half := values.type.count // 2:
+            halves = (ir.VectorType(_WORD, half)(list(range(k, k + half))) for k in (0, half))
+            values = combine(builder, *(builder.shuffle_vector(values, values, h) for h in halves))
+        return builder.extract_element(values, _WORD(0))
+
+    return types.float64(_LANES), _emitting(fold)
+
+
+def _lanes_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    stored = ir.VectorType(context.get_data_type(signature.args[0].dtype), WIDTH)
+    address = entry_address(context, builder, signature, arguments)
+    return builder.bitcast(address, stored.as_pointer())
+
+
+def _is_whole(builder: Any, arguments: Any) -> Any:
+    return builder.icmp_signed("<=", arguments[1], builder.sub(arguments[2], _LONG(WIDTH)))
+
+
+def _within(builder: Any, arguments: Any) -> Any:
+    """Flags for the lanes that lie before the stop."""
+    left = _spread(builder, builder.sub(arguments[2], arguments[1]))
+    return builder.icmp_signed("<", left.type(list(range(WIDTH))), left)
+
+
+def _masked(builder: Any, action: str, result: Any, *operands: Any) -> Any:
+    element = (result if action == "load" else operands[0].type).element
+    name = f"llvm.masked.{action}.v{WIDTH}{element.intrinsic_name}.p0"
+    kind = ir.FunctionType(result, [operand.type for operand in operands])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), operands)
+
+
+def _define(operation: Any, left: Any, result: Any, build: Callable[..., Any]) -> None:
+    """Give the `left` type an operator."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        right = context.cast(builder, arguments[1], signature.args[1], _operand(signature.args[1]))
+        return build(builder, arguments[0], _spread(builder, right))
+
+    type_callable(operation)(lambda _: lambda x, y: result if x == left else None)
+    lower_builtin(operation, _VectorType, types.Any)(emit)
+
+
+def _comparison(relation: str) -> Callable[..., Any]:
+    return lambda builder, x, y: builder.fcmp_ordered(relation, x, y)
+
+
+_define(operator.add, _LANES, _LANES, ir.IRBuilder.fadd)
+_define(operator.iadd, _LANES, _LANES, ir.IRBuilder.fadd)
+_define(operator.sub, _LANES, _LANES, ir.IRBuilder.fsub)
+_define(operator.mul, _LANES, _LANES, ir.IRBuilder.fmul)
+_define(operator.truediv, _LANES, _LANES, ir.IRBuilder.fdiv)
+_define(operator.lt, _LANES, _FLAGS, _comparison("<"))
+_define(operator.le, _LANES, _FLAGS, _comparison("<="))
+_define(operator.gt, _LANES, _FLAGS, _comparison(">"))
+_define(operator.ge, _LANES, _FLAGS, _comparison(">="))
+_define(operator.and_, _FLAGS, _FLAGS, ir.IRBuilder.and_)
+_define(operator.or_, _FLAGS, _FLAGS, ir.IRBuilder.or_)
