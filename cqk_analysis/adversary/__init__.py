@@ -4,6 +4,7 @@ With w and D fixed, each comparison is linear in b, so the inputs that take one 
 polyhedron, and z3 can give a point on the other side of any decision or show that there is none.
 """
 
+from cqk_analysis.adversary.auditing import AuditCheck, AuditReport, Witness, audit, write_tests
 from cqk_analysis.adversary.counterexamples import Counterexample, Verdict, counterexample, prove
 from cqk_analysis.adversary.gaps import gap_ratio
 from cqk_analysis.adversary.results import Answer
@@ -13,15 +14,20 @@ from cqk_analysis.adversary.worst_cases import WorstCase, worst_case
 
 __all__ = [
     "Answer",
+    "AuditCheck",
+    "AuditReport",
     "Counterexample",
     "Separation",
     "Separations",
     "Verdict",
+    "Witness",
     "WorstCase",
+    "audit",
     "counterexample",
     "gap_ratio",
     "prove",
     "realize",
     "separate",
     "worst_case",
+    "write_tests",
 ]

@@ -49,6 +49,7 @@ class SymbolicArray(np.ndarray[Untyped, Untyped]):
         """A float of any width stays exact."""
         if not is_float_type(dtype):
             return np.asarray(self).astype(dtype)
+        as_exact_floats(self)
         return self.copy() if copy else self
 
     argsort, argpartition = _as_method(np.argsort), _as_method(np.argpartition)
@@ -73,6 +74,13 @@ def symbolic_array(values: object) -> SymbolicArray:
     return np.asarray(values, dtype=object).view(SymbolicArray)
 
 
+def as_exact_floats(values: object) -> SymbolicArray:
+    """`values`, in place of a conversion to float. The run notes that a real one would round."""
+    if path := _path_in(values):
+        path.is_idealised = True
+    return symbolic_array(values)
+
+
 def is_float_type(dtype: Untyped) -> bool:
     """Whether `dtype` names floats."""
     return dtype is not None and np.dtype(dtype).kind == "f"
@@ -89,7 +97,7 @@ def call_ufunc(
     ufunc: np.ufunc, method: str, inputs: Sequence[object], options: Mapping[str, object]
 ) -> object:
     """`ufunc.method(*inputs, **options)`, exactly."""
-    path, plain = _path_in(inputs), _without_float_type(options)
+    path, plain = _path_in(inputs), _without_float_type(options, inputs)
     targets: Untyped = plain.pop("out", None)
     if method == "at":
         _LOOPS.get(ufunc, ufunc).at(*map(_plain, inputs))
@@ -123,7 +131,7 @@ def call_function(
         return function(*(_FLOAT64 if holds_symbols(each) else each for each in arguments))
     if function in _LIKE:
         return _like(function, *arguments, **options)
-    plain = _without_float_type(options)
+    plain = _without_float_type(options, arguments)
     if function in _FUNCTIONS:
         return _disguised(_FUNCTIONS[function](*map(_plain, arguments), **plain))
     # Past the dispatch, which a symbolic number among the arguments would only repeat.
@@ -156,7 +164,9 @@ def _as_floats(value: object) -> object:
     return np.asarray(value, float) if isinstance(value, SymbolicArray) else value
 
 
-def _without_float_type(options: Mapping[str, object]) -> dict[str, Untyped]:
+def _without_float_type(options: Mapping[str, object], inputs: object) -> dict[str, Untyped]:
+    if is_float_type(options.get("dtype")) and (path := _path_in(inputs)):
+        path.is_idealised = True
     kept = (name for name in options if name != "dtype" or not is_float_type(options[name]))
     return {name: _plain(options[name]) for name in kept}
 

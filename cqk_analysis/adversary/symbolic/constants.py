@@ -11,17 +11,11 @@ from gmpy2 import mpq, sign
 
 from cqk_analysis.adversary.symbolic.paths import Path
 from cqk_analysis.adversary.symbolic.scalars import Scalar
-from cqk_analysis.core.rationals import Rational, as_typed, exact
-
-_MOST_DIGITS, _MOST_BITS, _MOST_DENOMINATOR = 12, 24, 1000
+from cqk_analysis.core.rationals import Rational, as_meant, exact
 
 
 def read_constant(value: object, path: Path) -> Rational | float | None:
-    """`value` as a rational; a float if it is infinite or NaN; None if it is no real number.
-
-    A float counts as the short decimal that it prints as, as the short binary number that it is,
-    or as the simple fraction that rounds to it, as 1 / 3 does. What any other stood for is lost.
-    """
+    """`value` as a rational; a float if it is infinite or NaN; None if it is no real number."""
     if type(value) is Constant:
         return value.value
     if isinstance(value, int | numbers.Rational | np.bool_):
@@ -32,15 +26,9 @@ def read_constant(value: object, path: Path) -> Rational | float | None:
     if not math.isfinite(number):
         return number
     path.is_idealised = True
-    if float(f"{number:.{_MOST_DIGITS}g}") == number:
-        return as_typed(number)
-    if number.is_integer() or (math.frexp(number)[0] * 2**_MOST_BITS).is_integer():
-        return exact(number)
-    simple = Fraction(number).limit_denominator(_MOST_DENOMINATOR)
-    # Among large floats, nearly every one is what some simple fraction rounds to.
-    if float(simple) != number or abs(simple.numerator) >= 10**_MOST_DIGITS // _MOST_DENOMINATOR:
+    if (meant := as_meant(number)) is None:
         path.refuse(f"the float {number!r} has been rounded: compute it with Fractions instead")
-    return exact(simple)
+    return meant
 
 
 def over_zero(numerator: Rational | float) -> float:

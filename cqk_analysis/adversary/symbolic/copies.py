@@ -16,7 +16,7 @@ T = TypeVar("T")
 _NOT_COPIED = frozenset(
     [*sys.stdlib_module_names, "cqk_analysis", "gmpy2", "numba", "numpy", "scipy"]
 )
-_WITH_STAND_INS = ("builtins", "math", "numpy", "random")
+_WITH_STAND_INS = ("builtins", "math", "numpy", "os", "random", "secrets", "time", "uuid")
 # Code that writes its globals, or reads them in bulk, would not see a copy's as it sees its own.
 _OWN_GLOBALS = {"STORE_GLOBAL", "DELETE_GLOBAL", "LOAD_BUILD_CLASS"}
 _BULK_READERS = {"globals", "eval", "exec"}
@@ -60,7 +60,8 @@ class _Copier:
         if type(value) is MethodType and is_own_code(type(value.__self__).__module__):
             return self._method(value)
         if type(value) is functools.partial:
-            return functools.partial(self._called(value.func), *value.args, **value.keywords)
+            named = {name: self.seen(each) for name, each in value.keywords.items()}
+            return functools.partial(self._called(value.func), *map(self.seen, value.args), **named)
         if isinstance(value, ModuleType):
             name = value.__name__
             if is_own_code(name) or name.partition(".")[0] in _WITH_STAND_INS:

@@ -181,3 +181,17 @@ def value_at(number: Symbolic, point: Point) -> Rational:
         return form
     total: Rational = sum(map(mul, form.row, point), mpq(form.row[-1]))
     return total / form.denominator
+
+
+def is_zero(number: Symbolic) -> bool:
+    """Whether it is zero whatever b is. This takes no decision."""
+    content = number._content
+    return not (any(content.row) if isinstance(content, Form) else content)
+
+
+def as_symbolic(value: object, path: Path, n: int) -> Symbolic | None:
+    """`value` as a form in n variables, or None if it is no finite number."""
+    if type(value) is Symbolic:
+        return value
+    constant = read_constant(value, path)
+    return Symbolic(Form([0] * (n + 1), 1) + constant, path) if isinstance(constant, mpq) else None

@@ -77,7 +77,7 @@ class Path(Watched):
             self.refuse(f"this loop does not end: it passed the limit of {self.steps:,} decisions")
         self.steps += 1
 
-    def refuse(self, cause: str) -> NoReturn:
+    def refuse(self, cause: str, kind: type[Refusal] = Refusal) -> NoReturn:
         """Stop the run, and keep the lines that led here: compiled code may drop the traceback."""
         lines = None
         for frame, line in traceback.walk_stack(sys._getframe()):
@@ -88,6 +88,6 @@ class Path(Watched):
             lines = None  # the run is over, so these lines are its caller's
         if self.is_in_float64:
             cause = cause.replace("computed from b", "computed from y")
-        refusal = Refusal(cause).with_traceback(lines)
+        refusal = kind(cause).with_traceback(lines)
         self.refusal = self.refusal or refusal
         raise refusal

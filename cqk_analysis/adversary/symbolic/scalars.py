@@ -59,12 +59,13 @@ class Scalar:
         self.path.refuse("a symbolic number is pickled")
 
     def __getattr__(self, name: str) -> object:
-        if name == "dtype" and self.path.is_in_float64 and asking_package() != "numpy":
-            return np.dtype(float)
-        if name in _ARRAY_ATTRIBUTES and self.path.is_in_float64:
-            from cqk_analysis.adversary.symbolic.arrays import symbolic_array
+        if self.path.is_in_float64 and (asker := asking_package()) not in _TOLD_THE_TRUTH:
+            if name == "dtype" and asker != "numpy":  # which would convert to it
+                return np.dtype(float)
+            if name in _ARRAY_ATTRIBUTES:
+                from cqk_analysis.adversary.symbolic.arrays import symbolic_array
 
-            return getattr(symbolic_array(self), name)
+                return getattr(symbolic_array(self), name)
         raise AttributeError(f"a symbolic number has no attribute {name!r}")
 
     def __array_ufunc__(

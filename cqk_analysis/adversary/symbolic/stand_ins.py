@@ -11,6 +11,7 @@ import numpy as np
 
 from cqk_analysis.adversary.symbolic.arrays import (
     Untyped,
+    as_exact_floats,
     call_function,
     holds_symbols,
     is_float_type,
@@ -54,7 +55,7 @@ def _float_type(original: type) -> _Twin:
     def convert(*arguments: Untyped) -> object:
         if not holds_symbols(arguments):
             return original(*arguments)
-        value = symbolic_array(*arguments)
+        value = as_exact_floats(*arguments)
         if original is float and value.ndim:
             return float(*arguments)  # an error, as it is on floats
         return value[()]
@@ -109,6 +110,8 @@ def _converting(original: Callable[..., Untyped]) -> Callable[..., object]:
             values = list(values)
         if holds_symbols(values) and (dtype is None or is_float_type(dtype)):
             result = original(values, object, *rest, **options)
+            if dtype is not None:
+                as_exact_floats(result)
             is_same = isinstance(values, np.ndarray) and result.base is not None
             return values if is_same and result.shape == values.shape else symbolic_array(result)
         result = original(values, dtype, *rest, **options)
@@ -128,7 +131,7 @@ def _unless_plain(original: Callable[..., object], exact: Callable[..., object])
 
 def _fsum(values: Untyped) -> object:
     listed = list(values)
-    return sum(listed) if holds_symbols(listed) else math.fsum(listed)
+    return as_exact_floats(listed).sum() if holds_symbols(listed) else math.fsum(listed)
 
 
 def _isclose(a: Untyped, b: Untyped, *, rel_tol: float = 1e-9, abs_tol: float = 0) -> bool:

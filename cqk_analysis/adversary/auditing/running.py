@@ -1,0 +1,117 @@
+"""`audit`: the checks in turn, each with its share of the time."""
+
+import math
+import time
+from collections.abc import Collection
+
+from cqk_analysis.adversary.auditing.calling import Projection
+from cqk_analysis.adversary.auditing.exact import exact_check
+from cqk_analysis.adversary.auditing.floats import float_check, reconsidered
+from cqk_analysis.adversary.auditing.growth import growth_check
+from cqk_analysis.adversary.auditing.inputs import inputs_check, judged
+from cqk_analysis.adversary.auditing.oracle import KINDS
+from cqk_analysis.adversary.auditing.report import AuditCheck, AuditReport
+from cqk_analysis.adversary.auditing.subject import Subject
+from cqk_analysis.adversary.auditing.worker import Worker
+from cqk_analysis.core.rationals import exact, to_float
+from cqk_analysis.errors import InputError, require_choice, require_integer
+from cqk_analysis.runtime.functions import NamedFunction
+from cqk_analysis.runtime.parallel import Progress
+from cqk_analysis.runtime.watchdog import PATIENCE, seconds_allowed
+
+CHECKS = ("exact", "float64", "float32", "inputs", "growth")
+# In the order of running. What one leaves of its share goes to those after it.
+_SHARES = {"float64": 5, "float32": 3, "inputs": 3, "growth": 2, "exact": 5}
+_LARGEST_N, _N_WITH_NO_TIME_LIMIT = 12, 5
+_LEAST_PATIENCE = 1.0
+
+
+def audit(
+    project: Projection | str,
+    kind: str = "simplex",
+    time_limit: float | None = 60,
+    *,
+    tolerance: float | None = None,
+    max_n: int | None = None,
+    checks: Collection[str] = CHECKS,
+    progress: Progress | None = None,
+) -> AuditReport:
+    """Check a projection onto the "simplex" or the "l1-ball", as it is written.
+
+    `project` is f(y) or f(y, radius), with any further defaulted parameters, and returns the
+    vector. It may be named as "package.module:function" or "my_file.py:function". It runs in
+    another process, so a report comes within `time_limit` seconds even if it hangs or crashes.
+
+    With `tolerance`, each entry may be off by that much, times the radius if that is above 1.
+    The proof goes up to size `max_n`, or as far as the time allows (5 if there is no limit).
+    `checks` names those to run. `progress` gets the seconds spent and the seconds allowed.
+
+    >>> report = audit(lambda y: y - (y.sum() - 1) / len(y), time_limit=None, checks=["exact"])
+    >>> report.ok, len(report["exact"].witness.y)
+    (False, 2)
+    """
+    started, seconds = time.time(), seconds_allowed(time_limit)
+    require_choice("kind", kind, KINDS)
+    chosen = [checks] if isinstance(checks, str) else list(checks)
+    for name in chosen or [""]:
+        require_choice("check", name, CHECKS)
+    allowed = 0.0 if tolerance is None else to_float(exact(tolerance, "tolerance"))
+    if not 0 <= allowed < 1:
+        raise InputError(f"tolerance must be at least 0 and below 1, not {allowed:g}")
+    if max_n is None:
+        max_n = _LARGEST_N if seconds < math.inf else _N_WITH_NO_TIME_LIMIT
+    max_n = require_integer("max_n", max_n, 1, _LARGEST_N)
+    if not (isinstance(project, str) or callable(project)):
+        raise InputError(f"the projection must be a function, not {type(project).__name__}")
+    source = NamedFunction.named(project) if isinstance(project, str) else project
+
+    def tick() -> None:
+        if progress and seconds < math.inf:
+            progress(int(time.time() - started), math.ceil(seconds))
+
+    with Worker(source, started + max(0.95 * seconds, seconds - 0.5), tick) as worker:
+        patience = min(max(seconds / 10, _LEAST_PATIENCE), PATIENCE)
+        subject = Subject(worker, kind, allowed, patience)
+        done = _checked(subject, [name for name in _SHARES if name in chosen], max_n)
+    late = "The time ran out before this check."
+    listed = [done.get(name) or AuditCheck(name, "not applicable", late) for name in CHECKS]
+    listed = [check for check in listed if check.name in chosen]
+    return AuditReport(_name_of(project), kind, allowed, subject.convention, listed)
+
+
+def _checked(subject: Subject, names: list[str], max_n: int) -> dict[str, AuditCheck]:
+    done: dict[str, AuditCheck] = {}
+    if not subject.choose_convention():
+        return done
+    for k, name in enumerate(names):
+        with subject.share(_SHARES[name] / sum(_SHARES[later] for later in names[k:])):
+            if name == "exact":
+                floats = done.get("float64")
+                hint = floats.witness if floats and floats.status == "violated" else None
+                done[name], suspects = exact_check(subject, max_n, hint)
+                if floats:
+                    done["float64"] = reconsidered(subject, floats, suspects)
+            elif name == "growth":
+                done[name] = growth_check(subject)
+            else:
+                done[name] = (
+                    inputs_check(subject) if name == "inputs" else float_check(subject, name)
+                )
+    if (
+        "inputs" in done
+        and done["inputs"].status == "holds"
+        and (subject.hanging or subject.changing)
+    ):
+        done["inputs"] = judged(subject)  # a later check has met what it missed
+    return done
+
+
+def _name_of(project: Projection | str) -> str:
+    if isinstance(project, str):
+        return project
+    name = getattr(project, "__qualname__", None) or type(project).__name__
+    module = getattr(project, "__module__", None)
+    is_importable = hasattr(project, "__qualname__") and "<" not in name
+    if is_importable and module and module != "__main__":
+        return f"{module}:{name}"
+    return name.rpartition(".")[2]
