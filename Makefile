@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint figures
+.PHONY: demo test lint docs figures
 
 demo: .venv/runtime
 	$(BIN)/cqk demo --out out
@@ -15,6 +15,9 @@ lint: .venv/development
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: .venv/development
+	$(BIN)/mkdocs build
+
 figures: .venv/runtime
 	$(BIN)/python -m experiments $(ARGS)
 
@@ -25,6 +28,12 @@ $(BIN)/python:
 	$(BIN)/python -m pip install -q -e .
 	touch $@
 
+# The tests of gradients are skipped without these. Where PyPI is the only source of PyTorch, that is
+# a CUDA build of several GB, so no other target installs it.
+.venv/frameworks: .venv/development
+	$(BIN)/python -m pip install -q "torch==2.13.0" -e ".[jax]"
+	touch $@
+
 .venv/development: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install -q -e ".[dev,cluster]"
+	$(BIN)/python -m pip install -q -e ".[dev,docs,cluster]"
 	touch $@ .venv/runtime

@@ -291,4 +291,4 @@ def test_a_run_past_the_kept_comparisons_says_so(show):
     page = show(viewer(cqk.trace(corollary1(200), ndta_logged)).html)
     page.keyboard.press("End")
     assert f"after {200 * 201 // 2 - 16_384:,} more comparisons" in page.inner_text(".story")
-    assert "active 1" in page.inner_text(".legend")
+    assert "active\n1\n" in page.inner_text(".legend")
