@@ -1,6 +1,7 @@
 """Settings shared by the tests and by the examples in the docs."""
 
 import os
+from importlib.util import find_spec
 
 import pytest
 from hypothesis import settings
@@ -8,6 +9,11 @@ from hypothesis import settings
 os.environ["MPLBACKEND"] = "agg"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+# The frameworks are extras. Without them their examples are left out, and their tests skip.
+collect_ignore = [f"cqk_analysis/{name}.py" for name in ("torch", "jax") if not find_spec(name)]
+collect_ignore += ["docs/gradients.md"] if collect_ignore else []
+collect_ignore += ["docs/hooks.py"]  # which needs MkDocs, and has no examples
 
 
 @pytest.fixture(autouse=True)

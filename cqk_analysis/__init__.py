@@ -9,6 +9,9 @@ package costs next to nothing.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+# Loaded first, so that a fork waits for any other thread's first call.
+from cqk_analysis.runtime import forking as _forking  # noqa: F401
+
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
@@ -100,10 +103,7 @@ if not TYPE_CHECKING:  # hidden, or a type checker would accept any misspelt nam
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from cqk_analysis.runtime.forking import forks_put_off
-
-        with forks_put_off():  # or a child could inherit an import's lock, and wait for ever
-            home = import_module(f"{__name__}.{_HOMES.get(name, name)}")
+        home = import_module(f"{__name__}.{_HOMES.get(name, name)}")
         value = globals()[name] = getattr(home, name) if name in _HOMES else home
         return value
 
