@@ -3,7 +3,7 @@
 from matplotlib.axes import Axes
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Shapes differ as well.
-BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK, GREY = COLOURS = (
+COLOURS = (
     "#0072B2",
     "#D55E00",
     "#009E73",
@@ -13,6 +13,7 @@ BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK, GREY = COLOURS = (
     "#000000",
     "#777777",
 )
+BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK, GREY = COLOURS
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*", "<", ">")
 
 

@@ -121,17 +121,22 @@ class Watchdog:
                 idle_ticks = idle_ticks + 1 if last == (watched, watched.steps) else 0
                 last = (watched, watched.steps)
                 is_stalled = idle_ticks * _TICK > watched.patience
-                if (is_stalled or time.time() > self.deadline) and not _is_cleaning_up(thread):
+                if is_stalled or time.time() > self.deadline:
+                    if _must_not_be_stopped(thread):
+                        idle_ticks = 0
+                        continue
                     self._sent = Stalled if is_stalled else OutOfTime
                     ctypes.pythonapi.PyThreadState_SetAsyncExc(
                         ctypes.c_ulong(thread), ctypes.py_object(self._sent)
                     )
 
 
-def _is_cleaning_up(thread: int) -> bool:
-    """Whether it is in a finaliser or a collector's callback, where an error is only printed."""
+def _must_not_be_stopped(thread: int) -> bool:
+    """Whether it waits in the debugger, or is cleaning up, where an error is only printed."""
     callbacks = [getattr(callback, "__code__", None) for callback in gc.callbacks]
-    frames = traceback.walk_stack(sys._current_frames()[thread])
     return any(
-        frame.f_code.co_name == "__del__" or frame.f_code in callbacks for frame, _ in frames
+        frame.f_code.co_name == "__del__"
+        or frame.f_code in callbacks
+        or frame.f_globals.get("__name__") in ("bdb", "weakref", "_weakrefset")
+        for frame, _ in traceback.walk_stack(sys._current_frames()[thread])
     )

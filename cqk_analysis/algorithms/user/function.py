@@ -8,7 +8,7 @@ import numbers
 import pickle
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import cast
 
 import numpy as np
@@ -54,7 +54,7 @@ def takes_log(function: Function, name: str) -> bool:
 class UserFunction:
     """The `run` of a user's algorithm. It may make `limit` comparisons: by default, plenty."""
 
-    given: Function | NamedFunction
+    given: Function | NamedFunction = field(hash=False)  # a callable object may have no hash
     name: str
     source: SourceCode
     wants_log: bool
