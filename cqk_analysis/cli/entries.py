@@ -27,6 +27,5 @@ def print_entries(columns: Mapping[str, "Vector"], labels: "Labels | None", in_f
 
 
 def _shortened(label: str) -> str:
-    """On one line, with nothing that a terminal would obey."""
-    text = "".join(letter if letter.isprintable() else " " for letter in label[:_LONGEST_LABEL])
+    text = " ".join(label[:_LONGEST_LABEL].split())
     return text + ("..." if len(label) > _LONGEST_LABEL else "")

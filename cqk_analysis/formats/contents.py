@@ -75,13 +75,15 @@ class Contents:
 
 def kind_of(texts: Iterable[str]) -> Kind:
     """Judged by the first cells that are filled."""
-    filled = list(islice((text for text in texts if text.lower() not in _MISSING), SAMPLE))
-    if not filled:
+    filled = islice((text for text in texts if text.lower() not in _MISSING), SAMPLE)
+    if (first := next(filled, None)) is None:
         return "other"
-    numerals = sum(map(is_numeral, filled))
-    if is_numeral(filled[0]) or 2 * numerals > len(filled):
+    if is_numeral(first):
         return "numbers"
-    return "mostly text" if numerals else "text"
+    numerals = [False, *map(is_numeral, filled)]
+    if 2 * sum(numerals) > len(numerals):
+        return "numbers"
+    return "mostly text" if any(numerals) else "text"
 
 
 def as_workspace(variables: list[Variable]) -> list[Variable]:

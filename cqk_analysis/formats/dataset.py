@@ -13,13 +13,13 @@ from cqk_analysis.core.vectors import Vector, require_one_length
 from cqk_analysis.errors import InputError
 from cqk_analysis.problem import Problem
 
+Goal = Literal["problem", "knapsack", "point"]
+"""The paper's problem, any knapsack that can be solved, or a point to project."""
+
 
 @dataclass(frozen=True)
 class Reading:
-    """How to read a file: the arguments of `load`, and whether its labels are wanted.
-
-    The `goal` is the paper's "problem", any "knapsack" that can be solved, or a "point" to project.
-    """
+    """How to read a file: the arguments of `load`, whether its labels are wanted, and what for."""
 
     c: object = None
     D: object = None
@@ -28,7 +28,7 @@ class Reading:
     decimal: str | None = None
     labels: bool = False
     r: object = None
-    goal: Literal["problem", "knapsack", "point"] = "problem"
+    goal: Goal = "problem"
 
     def __post_init__(self) -> None:
         if self.c is not None and self.D is not None:
@@ -91,9 +91,15 @@ class Dataset:
         return len(next(iter(self.columns.values())))
 
     @property
+    def upper_bounds(self) -> Vector:
+        """Whichever column holds them, or else infinity."""
+        role = "upper" if self.is_two_sided else "b"
+        return self.columns.get(role, np.array(math.inf))
+
+    @property
     def weights(self) -> Vector:
         """w, which is all ones where the file has none."""
-        bounds = self.columns["b" if "b" in self.columns else "upper"]
+        bounds = self.upper_bounds
         return self.columns["w"] if "w" in self.columns else np.ones(len(bounds), bounds.dtype)
 
     def labelled(self, labels: Labels) -> "Dataset":

@@ -33,10 +33,17 @@ def interpret(name: str, contents: Contents, reading: Reading) -> Dataset:
     values |= {column.name: column for column in contents.respell(cells)}
     right_side = {side: _side(name, side, values.pop(side), contents) for side in sides}
     vectors, rounded = _vectors(name, values, contents, reading)
-    for role, variable in used.items():
-        vectors[role] = _shaped(f"{name}: {role}", vectors[role], variable, role, n, "a" in used)
-
     labelling = _label_variable(rest, n)
+    for role, variable in used.items():
+        vector, shape = vectors[role], variable.shape
+        is_row_of_a_table = labelling and labelling.size == 1 and len(shape) > 1
+        if role == "y" and len(shape) == 2 and (1 not in shape or is_row_of_a_table):
+            vectors[role] = vector.reshape(shape)
+        elif len(shape) > 1 and variable.size not in shape:  # MATLAB's vectors are 1 x n or n x 1
+            raise InputError(f"{name}: {role} must be one-dimensional, not of shape {shape}")
+        elif len(vector) == 1 and "y" not in used and ("a" in used or role in ("lower", "upper")):
+            vectors[role] = np.repeat(vector, n)
+
     left_out = [each for each in rest if each is not labelling and each not in sides.values()]
     notes = (*contents.notes, *_notes(name, contents.noun, left_out))
     dataset = Dataset(name, vectors, right_side, rounded=rounded, notes=notes)
@@ -113,19 +120,6 @@ def _checked(name: str, role: str, array: Vector) -> Vector:
     return vector
 
 
-def _shaped(
-    place: str, vector: Vector, variable: Variable, role: str, n: int, is_knapsack: bool
-) -> Vector:
-    """A vector, which MATLAB holds as a row or a column; but y may be a matrix."""
-    shape = variable.shape
-    if len(shape) > 1 and variable.size not in shape:
-        if role == "y" and len(shape) == 2:
-            return vector.reshape(shape)
-        raise InputError(f"{place} must be one-dimensional, not of shape {shape}")
-    stands_for_all = len(vector) == 1 and (is_knapsack or role in ("lower", "upper"))
-    return np.repeat(vector, n) if stands_for_all else vector
-
-
 def _label_variable(rest: list[Variable], n: int) -> Variable | None:
     """The column called label, name or id, or else the first of text. A lone name is a title."""
     columns = [each for each in rest if each.shape and each.kind != "other"]
@@ -149,17 +143,19 @@ def _labels(variable: Variable, contents: Contents) -> Labels:
 
 
 def _notes(name: str, noun: str, left_out: list[Variable]) -> list[str]:
-    shown = [
-        quoted(each.heading) if each.heading else "with no heading"
-        for each in left_out
-        if each.name in ("lower", "upper") or (_is_data(each) and not _counts_rows(each))
-    ]
-    return [f"{name}: ignored the {noun}{'s' * (len(shown) > 1)} {', '.join(shown)}"] * bool(shown)
+    named = [each for each in left_out if _is_data(each) and not _counts_rows(each)]
+    shown = [quoted(each.heading) for each in named if each.heading]
+    notes = [f"ignored the {noun}{'s' * (len(shown) > 1)} {', '.join(shown)}"] if shown else []
+    if len(shown) < len(named):
+        notes.append("ignored the numbers with no heading, and kept the rows in the file's order")
+    return [f"{name}: {note}" for note in notes]
 
 
 def _is_data(variable: Variable) -> bool:
+    """Numbers, but for a lone one such as a seed; and whatever is headed as bounds are."""
     is_remark = not variable.shape and variable.name not in (*headings.VECTORS, *headings.SIDES)
-    return variable.kind in ("numbers", "mostly text") and not is_remark
+    has_numbers = variable.kind in ("numbers", "mostly text") and not is_remark
+    return has_numbers or variable.name in ("lower", "upper")
 
 
 def _counts_rows(variable: Variable) -> bool:

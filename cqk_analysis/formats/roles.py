@@ -43,7 +43,8 @@ def of_point(contents: Contents) -> Roles:
     variables = contents.variables
     if "y" not in (each.name for each in variables):
         unused = ("w", "upper", "radius", *headings.ROW_NAMES)
-        found = [v for v in variables if v.kind == "numbers" and v.shape and v.name not in unused]
+        kinds = ("numbers", "other") if contents.noun == "column" else ("numbers",)  # empty, too
+        found = [v for v in variables if v.kind in kinds and v.shape and v.name not in unused]
         others = [each for each in variables if each not in found]
         is_table = contents.noun in ("column", "key") and len({v.shape for v in found}) == 1
         is_matrix = is_table and len(found[0].shape) == 1

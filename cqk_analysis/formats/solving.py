@@ -1,6 +1,8 @@
 """Solving whichever problem a dataset poses."""
 
 import math
+import re
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -30,7 +32,7 @@ def solve_dataset(data: Dataset, method: str = "auto", at_most: bool = False) ->
         return _with_objective(best, rounded(d) / 2, -rounded(a))
     if data.is_sensor:
         p, q = data.columns["p"], data.columns["q"]
-        best = _knapsack(data, 2 * _signed(p), -_signed(q), np.ones(data.n), 1, 0, at_most)
+        best = _knapsack(data, 2 * _signed(p), -_signed(q), np.ones(data.n), 1, 0.0, at_most)
         return _with_objective(replace(best, tau=0.0 - best.tau), rounded(p), rounded(q))
     w = data.weights
     return _knapsack(data, w, np.zeros(data.n), w, _c(data), -math.inf, at_most)
@@ -39,26 +41,22 @@ def solve_dataset(data: Dataset, method: str = "auto", at_most: bool = False) ->
 def _knapsack(
     data: Dataset, d: Vector, a: Vector, b: Vector, r: object, floor: float, at_most: bool
 ) -> Solution:
-    """A long table of rationals is rounded first, unless only its exact numbers are feasible."""
-    columns = data.columns
-    lower = columns.get("lower", np.array(floor, float))
-    upper = columns.get(
-        "upper", np.array(math.inf) if "b" not in columns or data.is_knapsack else columns["b"]
-    )
-    options = {"at_most": True} if at_most else {}
+    """A long table of rationals is rounded first, unless only its exact numbers can be solved."""
+    lower = data.columns.get("lower", np.array(floor))
+    terms = (d, a, b, lower, data.upper_bounds)
+
+    def solved(d: Vector, a: Vector, b: Vector, lower: Vector, upper: Vector) -> Solution:
+        return solve_knapsack(d, a, b, r, lower, upper, at_most=at_most)
+
+    if data.n > _EXACT_ELEMENTS and any(vector.dtype == object for vector in terms):
+        with suppress(InputError, SolveError):
+            return solved(*map(rounded, terms))
     try:
-        if data.n > _EXACT_ELEMENTS:
-            try:
-                return solve_knapsack(
-                    *map(rounded, (d, a, b)), r, rounded(lower), rounded(upper), **options
-                )
-            except (InputError, SolveError):
-                pass
-        return solve_knapsack(d, a, b, r, lower, upper, **options)
+        return solved(*terms)
     except InputError as error:
-        side = "the total of z" if data.is_sensor else "c, and b'x is sum(w*x)"
-        reading = "" if data.is_knapsack else f" (here r is {side})" * str(error).startswith("r ")
-        raise InputError(f"{data.name}: {error}{reading}") from None
+        side = "1, the sum of z" if data.is_sensor else "c, the sum of w*x"
+        is_about_r = not data.is_knapsack and re.search(r"\br\b", str(error))
+        raise InputError(f"{data.name}: {error}" + f" (r is {side})" * bool(is_about_r)) from None
 
 
 def _c(data: Dataset) -> object:
@@ -66,7 +64,7 @@ def _c(data: Dataset) -> object:
         raise InputError(f"{data.name}: give exactly one of c and D: both were given")
     if "c" in data.right_side:
         return data.right_side["c"]
-    upper = data.columns["b" if "b" in data.columns else "upper"]
+    upper = data.upper_bounds
     if not (abs(upper) < math.inf).all():
         raise InputError(f"{data.name} has an infinite upper bound, so it takes c and not D")
     return exact_dot(data.weights, upper) - exact(data.right_side["D"], "D")

@@ -4,6 +4,9 @@ import json
 import numpy as np
 import pytest
 
+import cqk_analysis as cqk
+from cqk_analysis.errors import CQKWarning
+
 DATA = 'name,w,b\n=1+1,1,1\n"Köln, Süd",2,3\n\x1b[2Jthird,1,5\n'
 
 
@@ -78,3 +81,98 @@ def test_bad_input_exits_2_with_one_line(cli, data, options, cause):
     assert (status, out, error.count("\n")) == (2, "", 1)
     assert cause in error
     assert data.read_text(encoding="utf-8") == DATA
+
+
+def solved(cli, data, text, *options):
+    data.write_text(text)
+    status, out, error = cli("solve", data, *options, "--json")
+    assert (status, error) == (0, "")
+    return json.loads(out)
+
+
+TWO_SIDED = "w,l,u\n1,4,5\n2,0,30\n1,0,6\n"
+KNAPSACK = "d,a,b,lower,upper\n1,1,1,0,inf\n1,3,1,-Inf,2\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "x", "tau"),
+    [
+        (TWO_SIDED, ["--c", 10], [4, 2, 2], 2),
+        (TWO_SIDED, ["--D", 61], [4, 2, 2], 2),
+        (TWO_SIDED, ["--c", 10, "--at-most"], [4, 0, 0], 0),
+        ("lb,b\n" + "0.1,1\n" * 10, ["--c", 1], [0.1] * 10, None),
+        ("lb,b\n" + "0.1,1\n" * 2500, ["--c", 250], [0.1] * 2500, None),
+        ("b\n1\n-2\n", ["--c", 5, "--at-most"], [0, -2], 0),
+        (KNAPSACK, ["--r", 2], [0, 2], -1),
+        (KNAPSACK, ["--r", 9, "--at-most"], [1, 2], 0),
+        ('{"d": 1, "a": [1, 3], "b": 1, "l": 0, "r": 3}', [], [0.5, 2.5], -0.5),
+        ("d,a,b,r\n1,1,1,3\n1,3,1,3\n", [], [0.5, 2.5], -0.5),
+        ("p,q,u\n1,1,0.2\n2,3,1\n", [], [0.2, 0.8], -6.2),
+    ],
+    ids=lambda value: value[:20] if isinstance(value, str) else "",
+)
+def test_two_bounds_and_knapsacks(cli, data, text, options, x, tau):
+    solution = solved(cli, data, text, *options)
+    assert solution["x"] == pytest.approx(x, abs=1e-14)
+    assert tau is None or solution["tau"] == pytest.approx(tau, abs=1e-14)
+
+
+def test_caps_that_do_not_bind_leave_a_sensor_problem_as_it_was(cli, data):
+    free, capped = (solved(cli, data, t) for t in ("p,q\n1,1\n3,1\n", "p,q,u\n1,1,0.9\n3,1,0.9\n"))
+    for key in ("x", "tau", "objective"):
+        assert capped[key] == pytest.approx(free[key])
+
+
+def test_a_knapsack_has_its_own_objective(cli, data):
+    assert solved(cli, data, KNAPSACK, "--r", 2)["objective"] == 2**2 / 2 - 3 * 2
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "cause"),
+    [
+        (KNAPSACK, ["--c", 2], "with --r"),
+        (TWO_SIDED, ["--r", 2], "--r is for a knapsack"),
+        (TWO_SIDED, ["--c", 1], "r is c"),
+        (TWO_SIDED, ["--c", 10, "-a", "dta"], "has lower bounds"),
+        (TWO_SIDED.replace("30", "inf"), ["--D", 1], "takes c and not D"),
+        (TWO_SIDED.replace("2,0", "2,"), ["--c", 10], "row 3, column lower is empty"),
+        ("a,b,l,u\n1,1,0,1\n", ["--r", 1], "give a knapsack all of d, a and b"),
+        ("b\n1\n", ["--c", 1, "--at-most", "-m", "dta"], "only the default method"),
+    ],
+)
+def test_what_does_not_fit_a_two_sided_file_is_named(cli, data, text, options, cause):
+    data.write_text(text)
+    status, _, error = cli("solve", data, *options)
+    assert (status, cause in error) == (2, True), error
+
+
+@pytest.mark.parametrize("command", ["trace", "verify", "generate"])
+@pytest.mark.parametrize(
+    ("text", "options", "cause"),
+    [
+        (TWO_SIDED, ["--c", "15.99"], "has lower bounds"),
+        (KNAPSACK, [], "is a general knapsack"),
+        ("p,q,u\n1,1,0.2\n2,3,1\n", [], "bounds the share of each sensor"),
+    ],
+)
+def test_other_commands_say_why_they_cannot(cli, data, command, text, options, cause):
+    data.write_text(text)
+    status, _, error = cli(command, data, *options)
+    assert (status, cause in error, "use cqk solve" in error) == (2, True, True)
+
+
+def test_lower_bounds_that_change_nothing_are_left_out_with_a_note(cli, data):
+    data.write_text(TWO_SIDED)  # at c = 16, tau = 4 is the highest of them
+    with pytest.warns(CQKWarning, match="ignored the lower bounds"):
+        assert cqk.load(data, c=16) == cqk.Problem([1, 2, 1], [5, 30, 6], c=16)
+    status, _, error = cli("trace", data, "--c", 16)
+    assert (status, error.count("note:")) == (0, 1)
+
+
+@pytest.mark.parametrize("method", ["auto", "dta,prior", "mine.py:f"])
+def test_a_typed_instance_by_any_algorithm(cli, data, method):
+    data.with_name("mine.py").write_text(
+        "def f(w, b, D):\n    print('noise')\n    return (2 * b[1] + b[2] - D) / 3\n"
+    )
+    _, out, error = cli("solve", "--b", "1,4,5", "--w", "1,2,1", "-c", 7, "-a", method, "--json")
+    assert json.loads(out)["x"] == [1, 2, 2], error

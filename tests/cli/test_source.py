@@ -5,6 +5,7 @@ import io
 import json
 import sys
 
+import pandas as pd
 import pytest
 
 import cqk_analysis as cqk
@@ -51,6 +52,8 @@ def test_a_right_side_replaces_that_of_a_family(cli):
         ("absent.csv", "cannot read absent.csv"),
         (".", "cannot read ."),
         ("corolary1:5", "unknown family"),
+        ("corolary1:5", "did you mean corollary1?"),
+        ("corolary1", "did you mean corollary1, as in corollary1:12?"),
         ("corollary1", "does not fit corollary1:n"),
         pytest.param("x" * 5000, "cannot read", id="long"),
     ],
@@ -87,3 +90,24 @@ def test_a_full_disk_behind_standard_output_is_one_line(cli, monkeypatch):
         status, _, err = cli("solve", "corollary1:4")
     assert (status, err.count("\n")) == (1, 1)
     assert "No space left" in err
+
+
+LABELS = ["#1", 'a "b", c', "=1+1", "Köln\nSüd", "Total"]
+
+
+@pytest.mark.parametrize("suffix", ["csv", "tsv", "json", "npz"])
+def test_generate_keeps_decimals_and_labels(cli, tmp_path, suffix):
+    w, b = [0.1, 2, 1e-30, 12.5, 1], [-0.001, 1e30, 3.25, 0, 123456.789]
+    (source := tmp_path / "in.json").write_text(json.dumps({"site": LABELS, "w": w, "b": b}))
+    assert cli("generate", source, "-D", "0.3", "-o", path := tmp_path / f"p.{suffix}")[0] == 0
+    assert cqk.load(path) == cqk.load(source, D="0.3")
+    assert json.loads(cli("generate", path, "--json")[1])["labels"] == LABELS
+    if suffix == "csv":
+        frame = pd.read_csv(path, comment="#", float_precision="round_trip")
+        assert (frame["w"].tolist(), frame["b"].tolist()) == (w, b)
+        assert frame["site"].str.lstrip("'").tolist() == LABELS
+
+
+def test_generate_leaves_a_fraction_that_is_no_decimal(cli):
+    printed = cli("generate", "--b", "1/3,1/4", "-c", "1/2")[1]
+    assert printed.splitlines() == ["# format=cqk-problem version=1 c=0.5", "w,b", "1,1/3", "1,0.25"]

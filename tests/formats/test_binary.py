@@ -81,6 +81,11 @@ def test_a_sheet_holds_the_decimals_that_were_typed(file):
     assert cqk.load(file(workbook(data=[[0.1], [0.2]])), c=0.3).D == 0
 
 
+def test_no_decimal_mark_changes_a_number_in_a_sheet(file):
+    with pytest.raises(cqk.InputError, match="decimal mark"):
+        cqk.load(file(workbook(data=[["b"], ["2,5"], [1.234]])), D=1)
+
+
 def test_the_sheet_that_was_read_is_named(file):
     with pytest.warns(CQKWarning, match="read the sheet 'data', and not 'notes'"):
         assert cqk.load(file(workbook(notes=[["from"], [2024]], data=ROWS)), c=11) == PROBLEM

@@ -1,6 +1,5 @@
 """`cqk generate`."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -8,7 +7,7 @@ import cqk_analysis as cqk
 from cqk_analysis.cli import options
 from cqk_analysis.cli.destinations import check_destinations
 from cqk_analysis.cli.instance import read_instance
-from cqk_analysis.cli.output import progress
+from cqk_analysis.cli.output import print_data, progress
 
 
 def generate(
@@ -39,6 +38,6 @@ def generate(
         if out:
             save_problem(problem, labels, out)
     if as_json or not out:
-        sys.stdout.writelines(problem_text(problem, ".json" if as_json else ".csv", labels))
+        print_data(problem_text(problem, ".json" if as_json else ".csv", labels))
     else:
         print(f"Wrote {out}: n = {problem.n:,}, given by {problem.given}.")

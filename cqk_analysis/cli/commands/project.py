@@ -81,15 +81,15 @@ def project(
         point, weights, caps = data.columns["y"], data.columns.get("w"), data.columns.get("upper")
         given = data.right_side.get("radius", 1) if radius is None else radius
         size, axis = to_float(exact(given, "the radius")), 0 if columns else -1
-        if kind == "simplex":
-            chosen = {"upper": caps, "at_most": at_most or None, "max_nonzero": max_nonzero}
-            run = partial(cqk.project_simplex, **{k: v for k, v in chosen.items() if v is not None})
-        elif caps is not None or max_nonzero:
-            raise InputError("the l1 ball takes neither upper nor --max-nonzero")
-        else:
-            run = partial(cqk.project_l1_ball)
         with one_off() if point.size <= _ONE_OFF_ENTRIES else nullcontext():
-            x = run(point, size, weights, axis)
+            if kind == "simplex":
+                x = cqk.project_simplex(
+                    point, size, weights, axis, upper=caps, at_most=at_most, max_nonzero=max_nonzero
+                )
+            elif caps is None and max_nonzero is None:
+                x = cqk.project_l1_ball(point, size, weights, axis)
+            else:
+                raise InputError("the l1 ball takes neither upper nor --max-nonzero")
         document = partial(projection_document, x, {"kind": kind, "radius": size}, data.labels)
         if out:
             save_x(x, data.labels, document, out)
@@ -118,9 +118,10 @@ def _point(source: str | None, typed: dict[str, str | None], reading: "Reading")
     if isinstance(data, cqk.Trace) or (source and "y" not in data.columns):
         raise InputError(f"{source} is a problem, and no point to project: use cqk solve")
     vectors = {k: float_vector(typed_vector(v, k)) for k, v in typed.items() if v is not None}
+    vectors = data.columns | vectors
     if len(vectors.get("upper", ())) == 1:
         vectors["upper"] = vectors["upper"].reshape(())
-    return replace(data, columns=data.columns | vectors)
+    return replace(data, columns=vectors)
 
 
 def _print_point(data: "Dataset", x: "Vector", in_full: bool) -> None:

@@ -1,7 +1,6 @@
 """`cqk solve`."""
 
 from contextlib import nullcontext
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,7 +12,7 @@ from cqk_analysis.cli import completion, options
 from cqk_analysis.cli.destinations import check_destinations
 from cqk_analysis.cli.entries import print_entries
 from cqk_analysis.cli.instance import instance_name, read_instance
-from cqk_analysis.cli.output import print_json, progress
+from cqk_analysis.cli.output import print_json, running
 
 if TYPE_CHECKING:
     from cqk_analysis.formats.dataset import Dataset
@@ -57,18 +56,18 @@ def solve(
     A file may also have lower bounds, or the columns d, a, b, lower and upper of a knapsack. For a
     sensor problem, x is the placement z. Exit 1 if the method cannot get it right.
     """
-    from cqk_analysis.formats.dataset import Dataset, Reading
+    from cqk_analysis.formats.dataset import Dataset, Goal, Reading
     from cqk_analysis.formats.saved.solutions import save_x, solution_document
     from cqk_analysis.formats.solving import solve_dataset
     from cqk_analysis.runtime.compiling import one_off
     from cqk_analysis.solver.solution import Optimum
 
     check_destinations(out=out, holding="solution", source=source)
-    reading = Reading(c, D, None, encoding, decimal, labels=True, r=r)
-    with progress("solving"):
-        data = read_instance(
-            source, b, w, replace(reading, goal="knapsack") if method == "auto" else reading
-        )
+    # A named algorithm solves the paper's problem alone, and the reader says so if it has another.
+    goal: Goal = "knapsack" if method == "auto" else "problem"
+    reading = Reading(c, D, None, encoding, decimal, labels=True, r=r, goal=goal)
+    with running("solving"):
+        data = read_instance(source, b, w, reading)
         if isinstance(data, cqk.Trace):
             data = Dataset.of(instance_name(source), data.problem)
         with one_off() if data.n <= _ONE_OFF_ELEMENTS else nullcontext():

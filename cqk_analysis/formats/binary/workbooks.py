@@ -2,10 +2,13 @@
 
 import csv
 import io
+import re
 import warnings
 import zipfile
 from contextlib import closing
 from dataclasses import replace
+from itertools import chain
+from typing import Any
 
 from cqk_analysis.errors import InputError
 from cqk_analysis.formats.binary.arrays import undamaged
@@ -53,22 +56,10 @@ def _sheets(source: Input) -> dict[str, Input]:
     )
     sheets = {}
     with closing(values), closing(formulas):
-        for sheet, as_typed in zip(values.worksheets, formulas.worksheets, strict=True):
-            sheet.reset_dimensions()  # some programs declare them wrongly
-            as_typed.reset_dimensions()
-            rows: list[list[str]] = []
-            width, blanks = 1, set()
-            for row in sheet.iter_rows():
-                width = max(width, len(row))  # one far cell makes a sheet of many empty ones
-                require_expansion(source.name, _CELL_BYTES * width * (len(rows) + 1))
-                rows.append([_text(cell.value) for cell in row])
-                blanks |= {
-                    c.coordinate
-                    for c in row
-                    if c.value is None and c.data_type == "n" and hasattr(c, "row")
-                }
-            for cell in (cell for row in as_typed.iter_rows() for cell in row) if blanks else ():
-                if cell.data_type == "f" and cell.coordinate in blanks:
+        for sheet in values.worksheets:
+            rows, unset = _rows(source.name, sheet)
+            for cell in chain.from_iterable(_cells(formulas[sheet.title])) if unset else ():
+                if cell.data_type == "f" and cell.coordinate in unset:
                     raise InputError(
                         f"{source.name}, cell {cell.coordinate} of {quoted(sheet.title)} is a "
                         "formula with no stored value: save the file from a spreadsheet program"
@@ -78,9 +69,29 @@ def _sheets(source: Input) -> dict[str, Input]:
     return sheets
 
 
+def _cells(sheet: Any) -> Any:
+    sheet.reset_dimensions()  # some programs declare them wrongly
+    return sheet.iter_rows()
+
+
+def _rows(name: str, sheet: Any) -> tuple[list[list[str]], set[str]]:
+    """The text of every cell, and the addresses of those that were written with no value."""
+    rows: list[list[str]] = []
+    width, size, unset = 1, 0, set()
+    for cells in _cells(sheet):
+        rows.append([_text(cell.value) for cell in cells])
+        # One far cell makes a sheet of many empty ones, and one long text can fill many cells.
+        width, size = max(width, len(cells)), size + sum(map(len, rows[-1]))
+        require_expansion(name, size + _CELL_BYTES * width * len(rows))
+        written = (cell for cell in cells if hasattr(cell, "coordinate"))
+        unset |= {c.coordinate for c in written if c.value is None and c.data_type == "n"}
+    return rows, unset
+
+
 def _text(value: object) -> str:
-    """On one line. A float becomes the shortest decimal that stands for it, as it was typed."""
-    return "" if value is None else " ".join(str(value).split())
+    """On one line. A float is the decimal that was typed, and 1.234 must not pass for 1234."""
+    text = "" if value is None else " ".join(str(value).split())
+    return text + "0" if isinstance(value, float) and re.search(r"\.[0-9]{3}$", text) else text
 
 
 def _as_text(rows: list[list[str]]) -> str:

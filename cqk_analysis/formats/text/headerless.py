@@ -20,6 +20,7 @@ from cqk_analysis.formats.text.layout import Layout, NumberedLine
 from cqk_analysis.formats.text.numerals import is_numeral
 
 _SPLIT_NUMBER = re.compile(r"[+-]?[0-9]++,([0-9]++)")
+_CAPTION = re.compile(r'"?sep=\W*|[0-9]+(?:-element|\W[0-9]+) (?:Vector|Matrix)\{.*\}:')  # Excel, Julia
 _OTHER_ORDER = re.compile(r"\b(?:b\W+(?:and )?w|p\W+(?:and )?q|q\W+(?:and )?p)\b", re.IGNORECASE)
 
 
@@ -50,6 +51,7 @@ def read_matrix(name: str, rows: Iterable[NumberedCells]) -> Variable:
 def header_above(name: str, lines: list[NumberedLine], bare: Layout) -> Layout | None:
     """The line above the numbers as a header, or None for a title. A broken row is refused."""
     above = [row for row in lines if row[0] <= bare.skipped and not is_comment(row[1])]
+    above = [row for row in above if not _CAPTION.fullmatch(row[1].strip())]
     if not above:
         return None
     number, cells = above[-1][0], cells_of(above[-1][1], bare.delimiter)
@@ -60,7 +62,7 @@ def header_above(name: str, lines: list[NumberedLine], bare: Layout) -> Layout |
         cause = f"{quoted(cell)}, which is not a number" if cell else "empty"
         raise InputError(f"{name}, row {number}, column {column} is {cause}")
     is_padded = len(cells) > 1 == len(trimmed(cells))  # as a spreadsheet saves a title
-    is_title = is_padded and (number < bare.skipped or " " in cells[0] or cells[0] == "sep=")
+    is_title = is_padded and (number < bare.skipped or " " in cells[0])
     return Layout(bare.delimiter, number, cells, bare.first_row) if fits and not is_title else None
 
 

@@ -16,12 +16,12 @@ _START = re.compile(
     rb"""(?:\xef\xbb\xbf)?\s*+(?:\(\*.*?\*\)\s*+)*+
     (?: \{\s*+(?:[-+.0-9{]|\xe2\x88\x92|"?\w++"?\s*+->)  # not JSON's {", nor a heading such as {w}
       | <\|
-      | (?:\w++\s*+=\s*+[^\s{]++\s*+)*+\w++\s*+=\s*+\{
+      | (?:\w++\s*+=\s*+[^\s{]++\s*+)*+\w++\s*+=\s*+\{\s*+[-0-9{"]
       | (?:Rational\{\w++\})?\[[^";\]]*?[0-9]//[0-9] )""",
     re.VERBOSE | re.DOTALL,
 )
 _SNIFFED = 4096
-_SKIPPED = re.compile(r"\(\*.*?(?:\*\)|\Z)|\\\n *+|Rational\{\w++\}", re.DOTALL)
+_SKIPPED = re.compile(r"\(\*.*?(?:\*\)|\Z)|(?:\\|(?<=/))\n *+|Rational\{\w++\}", re.DOTALL)
 _TOKEN = re.compile(
     r"""(?P<open>[{\[]|<\|) | (?P<close>[}\]]|\|>)
     | "?(?P<key>\w++)"?\s*+(?:->|=)
@@ -39,9 +39,9 @@ def is_list(text: Input) -> bool:
 def read_lists(text: Input, reading: Reading) -> Contents:
     """Lists are read as the same ones in JSON would be. Nothing is evaluated."""
     source = _SKIPPED.sub("", text.lines().read())
-    if re.search(r"[,{\[]\s*+,", source):
+    if re.search(r"[,;{\[]\s*+[,;]", source):
         raise InputError(f"{text.name} has a list with an empty entry")
-    if not re.search(r"[,;|\t]|=|->", source):
+    if not re.search(r"[,;|\t\n=>]", source.strip()):  # only spaces part the entries
         source = source.replace(" ", ",")
     outermost: list[object] = []
     named: dict[str, object] = {}
