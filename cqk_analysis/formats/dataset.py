@@ -1,7 +1,7 @@
 """What a data file holds, and the problem that it poses."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -11,6 +11,7 @@ from cqk_analysis.conversions import from_sensor
 from cqk_analysis.core.rationals import as_typed, exact, to_float
 from cqk_analysis.core.vectors import Vector, require_one_length
 from cqk_analysis.errors import InputError
+from cqk_analysis.formats.headings import point_names, problem_names
 from cqk_analysis.problem import Problem
 
 Goal = Literal["problem", "knapsack", "point"]
@@ -35,6 +36,10 @@ class Reading:
             raise InputError("give exactly one of c and D: both were given")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"the decimal mark must be '.' or ',', not {self.decimal!r}")
+
+    def wanted(self, names: Collection[str]) -> list[str]:
+        """Which of the canonical `names` the goal needs. Empty if they do not suffice."""
+        return point_names(names) if self.goal == "point" else problem_names(names)
 
     @property
     def right_side(self) -> dict[str, object]:

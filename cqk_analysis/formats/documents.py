@@ -17,7 +17,7 @@ from cqk_analysis.formats.dataset import Dataset, Labels, Reading
 from cqk_analysis.formats.headings import KNOWN, LABELS, UNNAMED, canonical
 from cqk_analysis.formats.inputs import Input
 from cqk_analysis.formats.interpretation import interpret
-from cqk_analysis.formats.saved.problem_header import STAMP_KEYS, Stamp, problem_fields
+from cqk_analysis.formats.saved.problem_header import Stamp, problem_fields
 from cqk_analysis.formats.saved.versions import written
 from cqk_analysis.formats.text.json_layouts import named_values
 from cqk_analysis.problem import Problem
@@ -109,7 +109,7 @@ def json_contents(name: str, document: object, reading: Reading) -> Contents:
     variables = [
         _variable(name, key, value, reading)
         for key, value in named_values(name, document)
-        if key not in STAMP_KEYS and value is not None
+        if key != "float64" and value is not None
     ]
     return Contents(name, "key", variables, stamp)
 

@@ -15,6 +15,8 @@ KNOWN = frozenset((*VECTORS, *SIDES, *LABELS))
 ROW_NAMES = ("", "i", "index", "unnamed: 0", *LABELS)
 UNNAMED = "0"
 """The heading of numbers that came with none, as pandas has it."""
+BY_POSITION = {1: ("b",), 2: ("w", "b")}
+"""What one or two vectors with no names stand for."""
 
 _ALIASES = {
     **dict.fromkeys(("weight", "weights", "wt"), "w"),

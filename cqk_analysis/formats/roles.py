@@ -10,9 +10,7 @@ from cqk_analysis.errors import InputError
 from cqk_analysis.formats import headings
 from cqk_analysis.formats.columns import Column, quoted
 from cqk_analysis.formats.contents import Contents, Variable
-
-_BY_POSITION = {1: ("b",), 2: ("w", "b")}
-"""What one or two vectors with no names stand for."""
+from cqk_analysis.formats.headings import BY_POSITION
 
 
 class Roles(NamedTuple):
@@ -99,19 +97,19 @@ def _with_positions_named(contents: Contents) -> list[Variable]:
     shape = found[0].shape
     if len(found) == 1 and len(shape) > 1:
         height, width = shape[0], shape[-1]
-        if len(shape) == 2 and width in _BY_POSITION:
+        if len(shape) == 2 and width in BY_POSITION:
             found = [_part(found[0], slice(k, None, width)) for k in range(width)]
-        elif len(shape) == 2 and height in _BY_POSITION and width > height + 1:
+        elif len(shape) == 2 and height in BY_POSITION and width > height + 1:
             found = [_part(found[0], slice(k * width, (k + 1) * width)) for k in range(height)]
         elif contents.noun == "column":
             found *= width
         else:
             raise InputError(f"{contents.place} has shape {shape}: b, or columns w and b, must fit")
-    if len(found) not in _BY_POSITION:
+    if len(found) not in BY_POSITION:
         raise InputError(
             f"{contents.place} has {len(found)} columns and no header: add one that names w and b"
         )
-    pairs = zip(_BY_POSITION[len(found)], found, strict=True)
+    pairs = zip(BY_POSITION[len(found)], found, strict=True)
     return [*(replace(each, heading=name) for name, each in pairs), *others]
 
 

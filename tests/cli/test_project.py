@@ -44,6 +44,8 @@ def project(cli, tmp_path, monkeypatch):
         ("2,2.5,-1\n1,1,9\n", "", [X, [0, 0, 1]]),
         ("name,a,b,c\nA,2,2.5,-1\nB,1,1,9\n", "", [X, [0, 0, 1]]),
         ("name,a,b,c\nA,2,2.5,-1\n", "", [X]),
+        ('"cat" "dog" "fox"\n"1" 2 2.5 -1\n"2" 1 1 9\n', "", [X, [0, 0, 1]]),
+        ("   cat  dog  fox\nA    2  2.5   -1\nB    1  1.0    9\n", "", [X, [0, 0, 1]]),
         ('{"y": [[2, 2.5, -1], [1, 1, 9]], "u": 0.5}', "", [[0.5, 0.5, 0], [0.25, 0.25, 0.5]]),
         ("2,1\n2.5,1\n-1,9\n", "--columns", np.transpose([X, [0, 0, 1]])),
     ],
@@ -74,7 +76,8 @@ def test_out(project):
     ("text", "options", "cause"),
     [
         ("y\n1\nNaN\n", "", "row 3, column y is NaN"),
-        ("a,b\n1,\n2,\n", "", "row 2, column b is empty"),
+        ("a,b,c\n1,,3\n2,,4\n", "", "row 2, column b is empty"),
+        ("A,1\nB,2\n", "", "row 1 may be a header or data"),
         ("a,b,w\n1,2,3\n", "", "has no column y"),
         ("1\n", "--radius one", "not a number"),
         ("1\n", "--radius -1", "radius"),

@@ -99,7 +99,8 @@ LABELS = ["#1", 'a "b", c', "=1+1", "Köln\nSüd", "Total"]
 def test_generate_keeps_decimals_and_labels(cli, tmp_path, suffix):
     w, b = [0.1, 2, 1e-30, 12.5, 1], [-0.001, 1e30, 3.25, 0, 123456.789]
     (source := tmp_path / "in.json").write_text(json.dumps({"site": LABELS, "w": w, "b": b}))
-    assert cli("generate", source, "-D", "0.3", "-o", path := tmp_path / f"p.{suffix}")[0] == 0
+    path = tmp_path / f"p.{suffix}"
+    assert cli("generate", source, "-D", "0.3", "-o", path)[0] == 0
     assert cqk.load(path) == cqk.load(source, D="0.3")
     assert json.loads(cli("generate", path, "--json")[1])["labels"] == LABELS
     if suffix == "csv":
@@ -110,4 +111,9 @@ def test_generate_keeps_decimals_and_labels(cli, tmp_path, suffix):
 
 def test_generate_leaves_a_fraction_that_is_no_decimal(cli):
     printed = cli("generate", "--b", "1/3,1/4", "-c", "1/2")[1]
-    assert printed.splitlines() == ["# format=cqk-problem version=1 c=0.5", "w,b", "1,1/3", "1,0.25"]
+    assert printed.splitlines() == [
+        "# format=cqk-problem version=1 c=0.5",
+        "w,b",
+        "1,1/3",
+        "1,0.25",
+    ]

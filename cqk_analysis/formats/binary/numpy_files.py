@@ -18,7 +18,7 @@ from cqk_analysis.formats.dataset import Labels
 from cqk_analysis.formats.documents import entries
 from cqk_analysis.formats.headings import UNNAMED
 from cqk_analysis.formats.inputs import Input
-from cqk_analysis.formats.saved.problem_header import STAMP_KEYS, Stamp, problem_fields
+from cqk_analysis.formats.saved.problem_header import Stamp, problem_fields
 from cqk_analysis.problem import Problem
 
 _KIND = "NumPy file"
@@ -55,7 +55,7 @@ def read_npz(name: str, archive: zipfile.ZipFile) -> Contents:
     for key, member in members.items():
         with undamaged(name, _KIND), archive.open(member) as stream:
             shape, dtype = _header(stream)
-        if key in STAMP_KEYS[:2] and not shape and not dtype.hasobject:
+        if key in ("format", "version") and not shape and not dtype.hasobject:
             fields[key] = unpacked(key).astype(str).item()
         elif dtype.kind in "SU":
             variables.append(array_variable(name, key, unpacked(key)))

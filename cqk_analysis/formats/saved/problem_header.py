@@ -11,8 +11,6 @@ from cqk_analysis.formats.inputs import Input
 from cqk_analysis.formats.saved.versions import PROBLEM, require_readable, stamp, written
 from cqk_analysis.problem import Problem
 
-STAMP_KEYS = ("format", "version", "float64")
-
 _FIRST_LINE = re.compile(r'"?# format=')
 _FIELD = re.compile(r'(?<= )(\w+)=((?:[^\s,;"]|,(?=[0-9]))*)')  # c=1,5 must not pass for 1
 

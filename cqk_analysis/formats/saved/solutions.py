@@ -9,7 +9,7 @@ import numpy as np
 from cqk_analysis.core.vectors import Vector
 from cqk_analysis.formats.dataset import Labels
 from cqk_analysis.formats.documents import dumps
-from cqk_analysis.formats.saved.versions import SOLUTION, stamp
+from cqk_analysis.formats.saved.versions import PROJECTION, SOLUTION, stamp
 from cqk_analysis.formats.saving import suffix_of
 from cqk_analysis.formats.tables import csv_cell
 from cqk_analysis.notation import lossless
@@ -37,7 +37,7 @@ def projection_document(
 ) -> dict[str, object]:
     """A projection as JSON values, with the `settings` that say onto what."""
     named = {"labels": labels.texts} if labels else {}
-    return {**stamp("cqk-projection"), **settings, "x": x.tolist(), **named}
+    return {**stamp(PROJECTION), **settings, "x": x.tolist(), **named}
 
 
 def save_x(

@@ -14,6 +14,7 @@ DELIMITERS = (",", ";", "\t", "|", SPACES)
 _BLANKS = "".join(filter(str.isspace, map(chr, range(0x3001))))  # all that NumPy strips too
 PADDING = _BLANKS + "\0\x1a\N{ZERO WIDTH NO-BREAK SPACE}"
 
+NumberedLine = tuple[int, str]
 NumberedCells = tuple[int, list[str]]
 """A line number, counted from 1, and the cells that begin on that line."""
 

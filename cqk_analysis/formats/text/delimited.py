@@ -1,17 +1,14 @@
 """Reading CSV, TSV and plain columns of numbers."""
 
-from dataclasses import replace
 from functools import partial
 from itertools import islice
 
-import numpy as np
-
 from cqk_analysis.errors import InputError
 from cqk_analysis.formats import headings, limits
-from cqk_analysis.formats.columns import Column, is_sound
-from cqk_analysis.formats.contents import SAMPLE, Contents, Variable
+from cqk_analysis.formats.columns import Column
+from cqk_analysis.formats.contents import Contents, Variable
 from cqk_analysis.formats.dataset import Reading
-from cqk_analysis.formats.headings import UNNAMED, canonical
+from cqk_analysis.formats.headings import canonical
 from cqk_analysis.formats.inputs import Input
 from cqk_analysis.formats.saved.problem_header import Stamp, comment_fields
 from cqk_analysis.formats.text import headerless
@@ -20,13 +17,14 @@ from cqk_analysis.formats.text.cells import (
     DELIMITERS,
     ONE_COLUMN,
     SPACES,
+    NumberedLine,
     cells_of,
     is_comment,
     read_rows,
 )
 from cqk_analysis.formats.text.headed import read_columns, require_no_total
-from cqk_analysis.formats.text.layout import Layout, NumberedLine, find_layout, top_lines
-from cqk_analysis.formats.text.numerals import in_plain_notation, readings
+from cqk_analysis.formats.text.layout import Layout, find_layout, top_lines
+from cqk_analysis.formats.text.numerals import in_plain_notation, is_numeral
 from cqk_analysis.formats.text.sensor_files import read_sensor_file
 
 
@@ -37,23 +35,21 @@ def read_delimited(text: Input, reading: Reading) -> Contents:
     fields = comment_fields(text, layout.skipped)
     stamp = Stamp.of_comment(text.name, fields)
     exactly = False if {"w", "b"} <= stamp.floats else stamp.exactly(reading.exact)
+    costs = _sensor_costs(text, layout, reading)
     least_rows = limits.EXACT_ROWS + 1 if exactly is None else 1
-    may_round = not exactly and len(text.data) >= 2 * least_rows and _has_points(layout, reading)
-    read = _headed if layout.headings else _headerless
-    in_bulk = read(text, layout, reading, stamp, least_rows) if may_round else None
-    variables = in_bulk or read(text, layout, reading, stamp, None) or []
+    in_bulk = None if exactly or costs else read_in_bulk(text, layout, reading, least_rows)
+    variables = costs or in_bulk or _cell_by_cell(text, layout, reading, stamp)
     sides = [
         Variable.of_cells(key, Column(key, [value], partial(_side_place, text.name, key)), ())
         for key, value in fields.items()
         if key in ("c", "D")
     ]
-    point_is_usual = layout.delimiter != ";"  # which comes from lands where 1.234 is over 1000
     return Contents(
         f"{text.name}, row {layout.skipped + (not layout.headings)}",
         "column",
         [*variables, *sides],
         stamp,
-        partial(in_plain_notation, decimal=reading.decimal, point_is_usual=point_is_usual),
+        partial(in_plain_notation, decimal=reading.decimal, point_is_usual=layout.point_is_usual),
         rounded=bool(in_bulk),
         notes=_notes(text, layout, variables[0]),
     )
@@ -65,9 +61,11 @@ def _layout(text: Input, reading: Reading) -> Layout:
     layout = find_layout(name, lines, reading)
     if layout is None:
         layout = _widest(text, lines)
+        place = f"{name}, row {layout.skipped}"
         if is_problem and not headings.problem_names(list(map(canonical, layout.headings))):
-            place = f"{name}, row {layout.skipped}"
             raise InputError(headings.no_problem(place, "column", layout.headings))
+        if not is_problem and any(map(is_numeral, layout.headings)):
+            raise InputError(f"{place} may be a header or data: give each column a name in words")
     if layout.headings:
         return layout
     if is_problem:
@@ -99,83 +97,28 @@ def _widest(text: Input, lines: list[NumberedLine]) -> Layout:
     return max(layouts, key=lambda layout: len(layout.headings))
 
 
-def _has_points(layout: Layout, reading: Reading) -> bool:
-    """Whether the decimal mark is surely a point."""
-    if reading.decimal or layout.delimiter != ";":
-        return reading.decimal != ","
-    names = map(canonical, layout.headings or ["b"] * len(layout.first_row))
-    cells = (c for n, c in zip(names, layout.first_row, strict=False) if n in headings.VECTORS)
-    return any(list(readings(cell)) == ["."] for cell in cells)
+def _sensor_costs(text: Input, layout: Layout, reading: Reading) -> list[Variable] | None:
+    """A sensor file may look like one column b. It takes no c or D, which b alone must have."""
+    is_bare = not (layout.headings or reading.right_side or reading.goal == "point")
+    is_spaced = layout.delimiter in (SPACES, "\t", ONE_COLUMN) and all(layout.first_row)
+    rows = read_rows(text, SPACES, layout.skipped)
+    return read_sensor_file(text.name, rows) if is_bare and is_spaced else None
 
 
-def _headed(
-    text: Input, layout: Layout, reading: Reading, stamp: Stamp, bulk_rows: int | None
-) -> list[Variable] | None:
-    """The columns; or with `bulk_rows`, None unless that many or more can be read in bulk."""
-    names = list(map(canonical, layout.headings))
-    is_point = reading.goal == "point"
-    wanted = (headings.point_names if is_point else headings.problem_names)(names)
-    positions = [k for k, name in enumerate(names) if name in wanted] or [len(names) - 1]
-    beyond = max(positions) + 1
-    rows = read_rows(text, layout.delimiter, layout.skipped, None if 0 in positions else beyond)
-    columns = read_columns(text.name, layout, islice(rows, bulk_rows and SAMPLE), beyond)
-    variables = [Variable.of_cells(column.name, column) for column in columns]
-    if bulk_rows is None:
-        if not stamp.is_ours:
-            require_no_total(columns)
-        return variables
-    # Of a column that cannot matter, the first rows are enough to tell that it holds numbers.
-    types: dict[int, type[float | str]] = {}
-    for k, each in enumerate(variables):
-        is_label = each.name in headings.LABELS or each.kind != "numbers"
-        if each.name in wanted or not (wanted or is_label or each.name in headings.ROW_NAMES):
-            types[k] = float
-        elif each.name in headings.SIDES or each.kind == "other" or (is_label and reading.labels):
-            types[k] = str
-    arrays = read_in_bulk(text, layout, types) if float in types.values() else None
-    if not arrays or (n := len(next(iter(arrays.values())))) < bulk_rows:
-        return None
-    if not all(is_sound(names[k], arrays[k]) for k in types if types[k] is float):
-        return None
-    variables = [replace(each, shape=(n,)) for each in variables]
-    for k, array in arrays.items():
-        if types[k] is float:
-            variables[k] = Variable.of_array(layout.headings[k], array)
-        else:
-            variables[k] = Variable.of_cells(
-                layout.headings[k], replace(columns[k], texts=list(array))
-            )
-    return variables
-
-
-def _headerless(
-    text: Input, layout: Layout, reading: Reading, stamp: Stamp, bulk_rows: int | None
-) -> list[Variable] | None:
-    """Like `_headed`, for a matrix or for a sensor file."""
-    # A sensor file may look like one column b. It takes no c or D, which b alone cannot do without.
-    may_be_sensor = layout.delimiter in (SPACES, "\t", ONE_COLUMN) and not reading.right_side
-    may_be_sensor &= reading.goal != "point" and all(layout.first_row)  # an empty cell would vanish
-    if bulk_rows is None:
-        rows = read_rows(text, SPACES, layout.skipped)
-        costs = read_sensor_file(text.name, rows) if may_be_sensor else None
+def _cell_by_cell(text: Input, layout: Layout, reading: Reading, stamp: Stamp) -> list[Variable]:
+    if not layout.headings:
         rows = read_rows(text, layout.delimiter, layout.skipped)
-        return costs or [headerless.read_matrix(text.name, rows)]
-    width = len(layout.first_row)
-    if may_be_sensor or width > 2:
-        return None
-    arrays = read_in_bulk(text, layout, dict.fromkeys(range(width), float))
-    if not arrays or len(arrays[0]) < bulk_rows or not np.isfinite(arrays[width - 1]).all():
-        return None
-    if width == 2 and not is_sound("b" if reading.goal == "point" else "w", arrays[0]):
-        return None
-    return [Variable.of_array(str(k), array) for k, array in arrays.items()]
+        return [headerless.read_matrix(text.name, rows)]
+    columns = read_columns(text, layout, reading)
+    if not stamp.is_ours:  # where "Total" can only be a label
+        require_no_total(columns)
+    return [Variable.of_cells(column.name, column) for column in columns]
 
 
 def _notes(text: Input, layout: Layout, first: Variable) -> tuple[str, ...]:
     """Where a file could be read in another way, say which was taken."""
     row = layout.first_row
-    is_table = first.heading == UNNAMED and first.shape[0] > 1
-    if not layout.headings and is_table and row == list(map(str, range(len(row)))):
+    if not layout.headings and first.shape[0] > 1 and row == list(map(str, range(len(row)))):
         return (
             f"{text.name}, row {layout.skipped + 1} is {','.join(row[:8])}, which was read as "
             "data: if it is the header that pandas gives to numbers with no name, delete it",

@@ -1,25 +1,32 @@
 """The columns under a header."""
 
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import partial
+from itertools import islice
 
 from cqk_analysis.errors import InputError
 from cqk_analysis.formats.columns import Column, quoted
+from cqk_analysis.formats.dataset import Reading
 from cqk_analysis.formats.headings import canonical
-from cqk_analysis.formats.text.cells import SPACES, NumberedCells, marks_a_total
+from cqk_analysis.formats.inputs import Input
+from cqk_analysis.formats.text.cells import SPACES, marks_a_total, read_rows
 from cqk_analysis.formats.text.layout import Layout
 from cqk_analysis.formats.text.numerals import is_numeral
 
 
 def read_columns(
-    name: str, layout: Layout, rows: Iterable[NumberedCells], beyond: int
+    text: Input, layout: Layout, reading: Reading, most_rows: int | None = None
 ) -> list[Column]:
-    """A column for each heading. Those from the position `beyond` on may be left out of a row."""
-    width = len(layout.headings)
+    """A column for each heading. A row may end early, after the last that is wanted."""
+    name, names, width = text.name, list(map(canonical, layout.headings)), len(layout.headings)
+    wanted = reading.wanted(names)
+    positions = [k for k in range(width) if names[k] in wanted] or [width - 1]
+    beyond = max(positions) + 1
+    rows = read_rows(text, layout.delimiter, layout.skipped, None if 0 in positions else beyond)
     texts: list[str] = []
     numbers, usual, uneven = array("q"), 0, None
-    for number, cells in rows:
+    for number, cells in islice(rows, most_rows):
         usual = usual or len(cells)
         if len(cells) != width or usual != width:
             if any(cells[width:]) or layout.delimiter == SPACES:

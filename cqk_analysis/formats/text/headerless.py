@@ -12,15 +12,18 @@ from cqk_analysis.formats.text.cells import (
     ONE_COLUMN,
     SPACES,
     NumberedCells,
+    NumberedLine,
     cells_of,
     is_comment,
     trimmed,
 )
-from cqk_analysis.formats.text.layout import Layout, NumberedLine
+from cqk_analysis.formats.text.layout import Layout
 from cqk_analysis.formats.text.numerals import is_numeral
 
 _SPLIT_NUMBER = re.compile(r"[+-]?[0-9]++,([0-9]++)")
-_CAPTION = re.compile(r'"?sep=\W*|[0-9]+(?:-element|\W[0-9]+) (?:Vector|Matrix)\{.*\}:')  # Excel, Julia
+_CAPTION = re.compile(
+    r'"?sep=\W*|[0-9]+(?:-element|\W[0-9]+) (?:Vector|Matrix)\{.*\}:'
+)  # Excel, Julia
 _OTHER_ORDER = re.compile(r"\b(?:b\W+(?:and )?w|p\W+(?:and )?q|q\W+(?:and )?p)\b", re.IGNORECASE)
 
 

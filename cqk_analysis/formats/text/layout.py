@@ -19,14 +19,13 @@ from cqk_analysis.formats.text.cells import (
     ONE_COLUMN,
     PADDING,
     SPACES,
+    NumberedLine,
     cells_of,
     is_comment,
     trimmed,
 )
 from cqk_analysis.formats.text.numerals import is_numeral
 from cqk_analysis.formats.text.row_names import has_row_names
-
-NumberedLine = tuple[int, str]
 
 _ROWS_SAMPLED = 20
 
@@ -43,6 +42,11 @@ class Layout:
     headings: list[str]
     first_row: list[str]
     is_header_short: bool = False
+
+    @property
+    def point_is_usual(self) -> bool:
+        """Semicolons come from countries where 1.234 is over a thousand."""
+        return self.delimiter != ";"
 
 
 def top_lines(text: Input) -> list[NumberedLine]:
@@ -84,7 +88,6 @@ def _is_data(cells: list[str], delimiter: str, below: list[NumberedLine]) -> boo
 
 def _headed(name: str, lines: list[NumberedLine], end: int, reading: Reading) -> Layout | None:
     """The first header above `lines[end]` with numbers under it, or else the last but for prose."""
-    needed = headings.point_names if reading.goal == "point" else headings.problem_names
     fallback = None
     for place, (number, line) in enumerate(lines[: min(end, len(lines) - 1)], start=1):
         rows = (row for _, row in islice(lines, place, None) if not is_comment(row))
@@ -95,7 +98,9 @@ def _headed(name: str, lines: list[NumberedLine], end: int, reading: Reading) ->
             has_placeholders = _is_numbered(names) and not is_comment(line)
             if has_placeholders and (names[1] != "0" or _is_row_name("".join(row[:1]))):
                 return layout
-            wanted = needed(names)
+            if layout.is_header_short and line.startswith('"'):  # surely R's, whatever it names
+                return layout
+            wanted = reading.wanted(names)
             if wanted == ["upper"] and layout.delimiter == SPACES and "upper " in line.lower():
                 wanted = wanted if "bound" in line.lower() else []  # "Upper Austria" is a title
             if not wanted or (fallback and any(map(is_numeral, names))):  # a row labelled "b"

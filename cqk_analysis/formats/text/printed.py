@@ -6,8 +6,15 @@ from itertools import islice, pairwise
 from cqk_analysis.errors import InputError
 from cqk_analysis.formats.columns import Column
 from cqk_analysis.formats.contents import Contents, Variable
-from cqk_analysis.formats.headings import UNNAMED, canonical, problem_names, series_heading
+from cqk_analysis.formats.headings import (
+    UNNAMED,
+    are_row_numbers,
+    canonical,
+    problem_names,
+    series_heading,
+)
 from cqk_analysis.formats.inputs import Input
+from cqk_analysis.formats.text.cells import NumberedLine
 from cqk_analysis.formats.text.numerals import is_numeral
 
 _FOOTER = re.compile(
@@ -16,8 +23,6 @@ _FOOTER = re.compile(
 )
 _LEFT_OUT = re.compile(r"(?<!\S)\.\.\.?(?!\S)|reached .*max\.print")
 _SNIFFED, _TAIL = 100, 400
-
-NumberedLine = tuple[int, str]
 
 
 def read_printed(text: Input) -> Contents | None:
@@ -79,7 +84,9 @@ def _column_ends(lines: list[NumberedLine]) -> list[int]:
         return []
     ends.insert(0, (wide or gaps)[0])
     names = [canonical(header[start:end]) for start, end in pairwise(ends)]
-    is_table = problem_names(names) or "y" in names or rows[0].startswith("0 ")
+    index = [row[: ends[0]].strip() for row in rows]
+    is_index = not is_numeral(index[0]) or (are_row_numbers(index) and index != ["1"])
+    is_table = is_index or problem_names(names) or "y" in names
     return ends if is_table and (names[0] == UNNAMED or not any(map(is_numeral, names))) else []
 
 

@@ -11,7 +11,8 @@ def has_row_names(header: str, headings: list[str], below: Sequence[str], delimi
     """Whether the cell too many in each of the lines `below` is its name, and no stray number."""
     is_named = canonical(headings[0]) in VECTORS or are_placeholders(headings, True)
     is_quoted = header.startswith('"') and all(line.startswith('"') for line in below)
-    if not is_named and not is_quoted:
+    # Under a title, every cell may be in quotes. R leaves them off its numbers.
+    if not is_named and not (is_quoted and any(line.rstrip()[-1] != '"' for line in below)):
         return False
     rows = [cells_of(line, delimiter) for line in below]
     if any(len(row) != len(headings) + 1 for row in rows) or not any(row[-1] for row in rows):
