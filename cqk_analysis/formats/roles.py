@@ -88,7 +88,8 @@ def _with_positions_named(contents: Contents) -> list[Variable]:
     """Numbers with no names are b, or w and b: as columns, or as rows too long to be records."""
     unused = (*headings.ROW_NAMES, *headings.SIDES)
     variables = contents.variables
-    found = [v for v in variables if v.shape and v.kind != "text" and v.name not in unused]
+    found = [each for each in variables if each.shape and each.name not in unused]
+    found = [each for each in found if each.kind != "text" or each.name == headings.UNNAMED]
     found = [each for each in found if each.size > 1] or found  # MATLAB's scalars are 1 x 1
     has_row_names = any(each.name in ("", "index") for each in variables)
     if not headings.are_placeholders([each.heading for each in found], has_row_names):
