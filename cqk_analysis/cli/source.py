@@ -65,10 +65,6 @@ def source_name(source: str) -> str:
     return source if _is_family(source) else Path(source).name
 
 
-def note_guessed_labels(labels: object) -> None:
-    """Nothing: `read_content` prints every note."""
-
-
 def _file(source: str) -> "Input":
     """A name that is no file may be a misspelt family."""
     from difflib import get_close_matches

@@ -19,6 +19,8 @@ _ZERO_DECIMALS = re.compile(r"[.,]0{0,2}$")
 
 def interpret(name: str, contents: Contents, reading: Reading) -> Dataset:
     """The problem or the point that `contents` hold."""
+    if any(variable.heading == "..." for variable in contents.variables):
+        raise InputError(f"{contents.place} has '...' for columns that were cut: save all of them")
     used, rest = roles.of_point(contents) if reading.goal == "point" else roles.of_problem(contents)
     n = (used["y"].shape or (1,))[0] if "y" in used else max(v.size for v in used.values())
     sides = _sides(contents, used, rest, n)

@@ -11,10 +11,14 @@ from cqk_analysis.core.rationals import exact
 from cqk_analysis.core.vectors import Vector, exact_dot, float_vector
 from cqk_analysis.errors import InputError, SolveError
 from cqk_analysis.formats.dataset import Dataset
-from cqk_analysis.solver import Optimum, Solution, solve, solve_knapsack, solve_sensor
+from cqk_analysis.solver import Optimum, Solution, short_ramps, solve, solve_knapsack, solve_sensor
+from cqk_analysis.solver.knapsack import short
 from cqk_analysis.solver.shared.arrays import rounded
 
-_EXACT_ELEMENTS = 2_000
+
+def is_small(data: Dataset, at_most: bool) -> bool:
+    """Whether plain Python solves it with the same bits as compiled code, and sooner."""
+    return data.n <= (short.LONGEST if data.is_two_sided or at_most else short_ramps.LONGEST)
 
 
 def solve_dataset(data: Dataset, method: str = "auto", at_most: bool = False) -> Solution:
@@ -41,18 +45,10 @@ def solve_dataset(data: Dataset, method: str = "auto", at_most: bool = False) ->
 def _knapsack(
     data: Dataset, d: Vector, a: Vector, b: Vector, r: object, floor: float, at_most: bool
 ) -> Solution:
-    """A long table of rationals is rounded first, unless only its exact numbers can be solved."""
-    lower = data.columns.get("lower", np.array(floor))
-    terms = (d, a, b, lower, data.upper_bounds)
-
-    def solved(d: Vector, a: Vector, b: Vector, lower: Vector, upper: Vector) -> Solution:
-        return solve_knapsack(d, a, b, r, lower, upper, at_most=at_most)
-
-    if data.n > _EXACT_ELEMENTS and any(vector.dtype == object for vector in terms):
-        with suppress(InputError, SolveError):
-            return solved(*map(rounded, terms))
+    """`floor` is the lower bound where the data has none."""
+    lower = data.columns.get("lower", floor)
     try:
-        return solved(*terms)
+        return solve_knapsack(d, a, b, r, lower, data.upper_bounds, at_most=at_most)
     except InputError as error:
         side = "1, the sum of z" if data.is_sensor else "c, the sum of w*x"
         is_about_r = not data.is_knapsack and re.search(r"\br\b", str(error))

@@ -150,6 +150,8 @@ def test_r_julia_mathematica_and_octave(text, problem, labels):
         ("{1, Sqrt[2], 3}", r"b\[1\] is 'Sqrt\[2\]', which is not a number"),
         ("{1, 2 + 3}", r"'2 \+ 3', which is not a number"),
         ("{1,, 3}", "an empty entry"),
+        ("b ... z\n0 1.5 ... 2\n1 2.5 ... 3\n", "columns that were cut"),
+        ("0    <NA>\n1       2\ndtype: Int64", "row 1, column 0 is '<NA>'"),
         ('"price"\n"1" 1.25\n"2" 30.5\n', "has no column b"),
         ("  price\n1  1.25\n2 30.50\n", "has no column b"),
         ("[1//2 3\n 4 5]", "not a number"),

@@ -17,8 +17,6 @@ from cqk_analysis.cli.output import print_json, running
 if TYPE_CHECKING:
     from cqk_analysis.formats.dataset import Dataset
 
-_ONE_OFF_ELEMENTS = 2_000
-
 
 def solve(
     source: options.Source = None,
@@ -58,7 +56,7 @@ def solve(
     """
     from cqk_analysis.formats.dataset import Dataset, Goal, Reading
     from cqk_analysis.formats.saved.solutions import save_x, solution_document
-    from cqk_analysis.formats.solving import solve_dataset
+    from cqk_analysis.formats.solving import is_small, solve_dataset
     from cqk_analysis.runtime.compiling import one_off
     from cqk_analysis.solver.solution import Optimum
 
@@ -70,7 +68,7 @@ def solve(
         data = read_instance(source, b, w, reading)
         if isinstance(data, cqk.Trace):
             data = Dataset.of(instance_name(source), data.problem)
-        with one_off() if data.n <= _ONE_OFF_ELEMENTS else nullcontext():
+        with one_off() if is_small(data, at_most) else nullcontext():
             solution = solve_dataset(data, method, at_most)
         document = partial(solution_document, solution, data.labels)
         if out:

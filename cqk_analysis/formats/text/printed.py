@@ -74,9 +74,8 @@ def _column_ends(lines: list[NumberedLine]) -> list[int]:
         return []
     # A column ends where every line ends a word, and the row names where all of them have a gap.
     word_ends = (match.end() for match in re.finditer(r"\S+", header))
-    ends = [
-        k for k in word_ends if all(row[k - 1] != " " == row[k : k + 1].ljust(1) for row in rows)
-    ]
+    ends = [k for k in word_ends if not any(row[k : k + 1].strip() for row in rows)]
+    ends = [k for k in ends if any(row[k - 1] != " " for row in rows)]
     indent = len(header) - len(header.lstrip())
     gaps = [k for k in range(indent) if all(row[k] == " " for row in rows)]
     wide = [k for k in gaps if k + 1 in gaps]
@@ -92,7 +91,8 @@ def _column_ends(lines: list[NumberedLine]) -> list[int]:
 
 def _series(name: str, lines: list[NumberedLine], heading: str) -> Contents:
     """Each line is a row name and a value, below the name of the index if that has one."""
-    rows = lines[bool(lines) and not is_numeral(lines[0][1].split()[-1]) :]
+    widths = {len(line) for _, line in lines[:2]}
+    rows = lines[1:] if len(widths) > 1 and not is_numeral(lines[0][1].split()[-1]) else lines
     parts = [(number, ["", *line.rsplit(maxsplit=1)][-2:]) for number, line in rows]
     variables = [
         _variable(name, each, [(number, cells[k]) for number, cells in parts], slice(None))
