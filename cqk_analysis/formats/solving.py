@@ -2,14 +2,13 @@
 
 import math
 import re
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from cqk_analysis.core.rationals import exact
 from cqk_analysis.core.vectors import Vector, exact_dot, float_vector
-from cqk_analysis.errors import InputError, SolveError
+from cqk_analysis.errors import InputError
 from cqk_analysis.formats.dataset import Dataset
 from cqk_analysis.solver import Optimum, Solution, short_ramps, solve, solve_knapsack, solve_sensor
 from cqk_analysis.solver.knapsack import short
