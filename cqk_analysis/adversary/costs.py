@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from cqk_analysis.adversary.bounds import Bounds, ListingBounds
-from cqk_analysis.adversary.runs import Runner, is_number
+from cqk_analysis.adversary.runs import OfOneRunner, is_number
 from cqk_analysis.adversary.search.objective import Walk, shown
 from cqk_analysis.adversary.symbolic.forms import Constraint, Point
 from cqk_analysis.adversary.symbolic.paths import Path, judge_at
@@ -25,10 +25,9 @@ COUNTS = {
 
 
 @dataclass(frozen=True)
-class Cost:
+class Cost(OfOneRunner):
     """One count of one algorithm's run."""
 
-    runner: Runner
     count: str
 
     def __post_init__(self) -> None:
@@ -43,21 +42,6 @@ class Cost:
     def costs(self) -> tuple["Cost", ...]:
         """Itself, as a difference has two."""
         return (self,)
-
-    @property
-    def label(self) -> str:
-        """The algorithm's."""
-        return self.runner.label
-
-    @property
-    def w(self) -> tuple[Rational, ...]:
-        """The weights."""
-        return self.runner.w
-
-    @property
-    def D(self) -> Rational:
-        """The right side."""
-        return self.runner.D
 
     @property
     def bounds(self) -> Bounds:

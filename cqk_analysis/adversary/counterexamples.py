@@ -13,6 +13,7 @@ from gmpy2 import mpq
 from cqk_analysis.adversary.results import Answer, Fact, Result, briefly, facts_of
 from cqk_analysis.adversary.runs import (
     HarmlessDivision,
+    OfOneRunner,
     Runner,
     attacked,
     finite_value,
@@ -178,29 +179,13 @@ class _Checked:
 
 
 @dataclass(frozen=True)
-class Wrongness:
+class Wrongness(OfOneRunner):
     """The objective: `WRONG` for a wrong tau or an error.
 
     A right run scores its comparisons, which leads growth to the long runs where faults hide.
     """
 
-    runner: Runner
     ceiling = math.inf
-
-    @property
-    def label(self) -> str:
-        """The algorithm's."""
-        return self.runner.label
-
-    @property
-    def w(self) -> tuple[Rational, ...]:
-        """The weights."""
-        return self.runner.w
-
-    @property
-    def D(self) -> Rational:
-        """The right side."""
-        return self.runner.D
 
     def walk(self, point: Point, watchdog: Watchdog) -> Walk:
         """Run on linear forms, deciding as at `point`, and hold that against a run on Fractions."""

@@ -203,6 +203,28 @@ class Runner:
         return divides and self.is_near(returned, exact_threshold(self.problem(point).exact), point)
 
 
+@dataclass(frozen=True)
+class OfOneRunner:
+    """What an objective about one algorithm takes from its runner."""
+
+    runner: Runner
+
+    @property
+    def label(self) -> str:
+        """The algorithm's."""
+        return self.runner.label
+
+    @property
+    def w(self) -> tuple[Rational, ...]:
+        """The weights."""
+        return self.runner.w
+
+    @property
+    def D(self) -> Rational:
+        """The right side."""
+        return self.runner.D
+
+
 def is_number(returned: object) -> bool:
     """Whether it could be a tau."""
     return isinstance(returned, Symbolic | numbers.Real | np.bool_)
