@@ -24,7 +24,7 @@ def measure(rule: str, instances: int) -> list[Row]:
         events = cqk.trace(problem, "dta", reset_rule=rule).events
         sizes = [1, *(event.size for event in events)]
         rows += [
-            {"size": size, "D": int(problem.D)}
+            {"size": size, "D": int(problem.exact.D)}
             for size, event in zip(sizes, events, strict=False)
             if event.kind == "reset"
         ]

@@ -85,7 +85,7 @@ def growing_weights(n: int) -> Problem:
     ([81, 1, 2, 6, 18, 54], [-24, 0, -1, -2, -3, -4])
     """
     n = require_integer("n of growing-weights", n, 3, MAX_SIZE)
-    rest = [1, *(2 * mpz(3) ** k for k in range(n - 2))]
+    rest = [mpz(1), *(2 * mpz(3) ** k for k in range(n - 2))]
     return Problem([sum(rest), *rest], [-4 * n, *range(0, 1 - n, -1)], D="1/2")
 
 

@@ -7,11 +7,12 @@ possible. So they rest on the package's one seed, and pivots from another would 
 from collections.abc import Iterator
 from functools import total_ordering
 from itertools import count
+from typing import cast
 
 from gmpy2 import mpq
 
 from cqk_analysis.algorithms import algorithm
-from cqk_analysis.core.rationals import Rational
+from cqk_analysis.core.rationals import Number, Rational
 from cqk_analysis.errors import require_integer
 from cqk_analysis.problem import Problem
 
@@ -42,13 +43,16 @@ def _against(victim: str, n: int) -> Problem:
     # their draws differ, so that a trap for one misses the other.
     for element in b[::4]:
         element.decide()
-    algorithm(victim).call([mpq(1)] * n, list(b), _D)
+    algorithm(victim).call([mpq(1)] * n, cast("list[Number]", b), _D)
     return Problem([1] * n, [element.decide() for element in b], D=_D)
 
 
 @total_ordering
 class _Undecided:
-    """A number above all that are decided. If two such are compared, one gets the next rank."""
+    """A number above all that are decided. If two such are compared, one gets the next rank.
+
+    It has only what the two methods ask of a b: an order, and a product with a weight.
+    """
 
     def __init__(self, ranks: Iterator[int], ceiling: int) -> None:
         self._ranks, self._ceiling = ranks, ceiling
