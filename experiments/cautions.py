@@ -1,4 +1,4 @@
-"""The numbers behind "Where the paper needs care" in docs/reproduction.md."""
+"""The numbers behind the numbered points in docs/reproduction.md."""
 
 import math
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ def reset_rules() -> Findings:
         yield f"example1:40,10, {rule}: resets, examined", f"{counts.resets}, {counts.examined}"
 
 
-def sharper_theorem5() -> Findings:
+def no_reset_lemma() -> Findings:
     problems = [uniform(n, seed) for n in (2, 4, 8, 16) for seed in range(250)]
     covered = [p for p in problems if p.b.max() - p.b.min() < p.D / p.w.max()]
     yield "uniform instances with n <= 16 and b_max - b_min < D / w_max", len(covered)
@@ -68,6 +68,7 @@ def true_worst_case() -> Findings:
 def weight_ratio() -> Findings:
     run = cqk.trace(from_spec("growing-weights:30"), "ndta")
     yield "NDTA on growing-weights:30: examined", run.counts.examined
+    yield "Theorem 8 on that run", cqk.verify(run)["gap-bound"].status
 
 
 def gap_bound() -> Findings:
@@ -92,10 +93,10 @@ def pass_counts() -> Findings:
 
 _POINTS = (
     reset_rules,
-    sharper_theorem5,
-    n0,
     removal_order,
     theorem7_proof,
+    no_reset_lemma,
+    n0,
     instability,
     true_worst_case,
     weight_ratio,
@@ -113,4 +114,5 @@ def measure(point: int) -> list[Row]:
 
 
 def draw(report: Report) -> None:
-    report.table(report.rows, "Where the paper needs care, numbered as in docs/reproduction.md.")
+    caption = "Where the paper needs care (1 to 3) and what we add (4 to 10)."
+    report.table(report.rows, caption)

@@ -1,19 +1,24 @@
 """Identities proved for symbolic data. sympy is loaded only when they are asked for."""
 
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, TypeAlias
+
+Formula: TypeAlias = Any
+"""A sympy expression. sympy has no types."""
 
 
 @dataclass(frozen=True, repr=False)
 class Derivation:
-    """The identity `left = right` between two sympy expressions, and what it shows."""
+    """The identity `left = right` between two sympy expressions, what it shows, and given what."""
 
     topic: str
     claim: str
-    left: Any
-    right: Any
+    left: Formula
+    right: Formula
+    assumptions: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def proved(self) -> bool:
         """Whether the difference of the sides, with its sums evaluated, cancels to zero."""
         import sympy
@@ -37,9 +42,11 @@ class Derivation:
 def derivations() -> list[Derivation]:
     """The algebra behind the invariant, Theorem 2, the reset rules and the closed-form counts.
 
+    The updates and the reset tests come from running DTA's and NDTA's own code on symbols.
+
     >>> all(derivation.proved for derivation in derivations())
     True
     """
     from cqk_analysis.theory.identities import identities
 
-    return [Derivation(*identity) for identity in identities()]
+    return list(identities())

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from cqk_analysis.conversions import from_sensor, to_projection
-from cqk_analysis.core.rationals import Rational
+from cqk_analysis.core.rationals import Rational, exact
 from cqk_analysis.core.vectors import Vector
 from cqk_analysis.notation import abbreviate
 from cqk_analysis.problem import Problem
@@ -44,7 +44,7 @@ def check_equivalence(evidence: Evidence) -> Check:
     w, b, S, tau = evidence.w, evidence.b, evidence.in_support, evidence.tau
     if not S.any():
         return check(hypotheses, [Comparison(_RADIUS, 0, "=", D, evidence.sum_tolerance)])
-    outside = w[~S].dot(b[~S] ** 2)
+    outside = w[~S].dot(evidence.scaled_b[~S] ** 2) / evidence.scale**2
     support = _Support(w[S], b[S], w[S] * (b[S] - tau), outside, outside + tau**2 * w[S].sum())
     return check(hypotheses, [*_projection(evidence, support), *_sensor(evidence, support)])
 
@@ -57,7 +57,7 @@ def _projection(evidence: Evidence, S: _Support) -> list[Comparison]:
     steepest = evidence.b[~evidence.in_support].max(initial=descent.max())
     doubled = S.outside + descent.dot(shortfall)
     return [
-        Comparison(_RADIUS, S.z.sum(), "=", a, evidence.sum_tolerance),
+        Comparison(_RADIUS, S.z.sum(), "=", exact(a), evidence.sum_tolerance),
         Comparison("projection: twice its objective = sum(w*x^2)", doubled, "=", S.objective),
         Comparison("projection: 0 <= min(z)", 0, "<=", S.z.min(), evidence.sum_tolerance),
         Comparison(
@@ -83,7 +83,7 @@ def _sensor(evidence: Evidence, S: _Support) -> list[Comparison]:
     constant = S.outside / D + (q / p).dot(q) / 2
     return [
         no_exceptions("CSP poses the same (P)", [f"element {i}" for i in differing]),
-        Comparison("CSP: sum(z) = 1", z.sum(), "=", posed.D, evidence.sum_tolerance / D),
+        Comparison("CSP: sum(z) = 1", z.sum(), "=", exact(posed.D), evidence.sum_tolerance / D),
         Comparison(
             "CSP: 2 cost + sum(q^2/2p) = sum(w*x^2)/D", 2 * cost + constant, "=", S.objective / D
         ),

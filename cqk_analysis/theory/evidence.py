@@ -1,35 +1,48 @@
 """A run and its problem as rationals, with the hypotheses that several checks share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import compress
 
 import numpy as np
+from gmpy2 import mpq
 
-from cqk_analysis.algorithms import algorithm_named
-from cqk_analysis.algorithms.recorder import REMOVED
+from cqk_analysis.algorithms.recorder import ADDED, RECALLED, REMOVED, RESET
 from cqk_analysis.core.rationals import Rational, exact, is_finite
 from cqk_analysis.core.threshold import exact_threshold
 from cqk_analysis.core.vectors import Vector, exact_list, object_vector
 from cqk_analysis.errors import InputError
+from cqk_analysis.problem import ExactData, Problem
+from cqk_analysis.theory.progress import Meter
 from cqk_analysis.theory.report import Hypothesis
 from cqk_analysis.theory.tolerance import Tolerance
 from cqk_analysis.tracing import Event, EventLog, Trace
 
+VERBS = {ADDED: "add", RECALLED: "take back", RESET: "reset to", REMOVED: "remove"}
+
+_LONG_DENOMINATOR = 2**256
+_ZERO = mpq(0)
+
 
 class Evidence:
-    """What the checkers read. Nothing here takes the run's word for a sum or a threshold."""
+    """What the checkers read. Nothing here takes the run's word for a sum or a threshold.
 
-    def __init__(self, run: Trace) -> None:
-        self.run, self.n, self.data = run, run.problem.n, run.problem.exact
+    Adding two long fractions takes a gcd, which costs far more than the sum. So the checks that
+    walk the events work on `scaled`, the problem with b and D multiplied by `scale`. That
+    multiplies every threshold by `scale` and changes no decision, and on the worst-case families
+    it clears every denominator of b.
+    """
+
+    def __init__(self, run: Trace, meter: Meter | None = None) -> None:
+        self.run, self.n, self.meter = run, run.problem.n, meter or Meter()
+        self.algorithm, self.events, self.start = run.definition, _as_log(run.events), run.start
+        self.scale, self.scaled, self.data = _scaled(run.problem)
         if not self.data.D:
             raise InputError("the run's problem has D = 0, on which no algorithm is ever run")
-        self.algorithm = algorithm_named(run.algorithm)
-        self.events = _as_log(run.events)
         self.is_exact = run.bits is None
         self.tolerance = Tolerance.of(self.data, run.bits)
-        _require_elements(self.events.indices, self.n, "an event")
+        _require_elements(np.append(self.events.indices, self.start), self.n, "an event")
         _require_elements(np.asarray(run.support), self.n, "the support")
         self.in_support = np.zeros(self.n, bool)
         self.in_support[np.asarray(run.support, np.intp)] = True
@@ -43,6 +56,11 @@ class Evidence:
     def b(self) -> Vector:
         """The bounds."""
         return object_vector(self.data.b)
+
+    @cached_property
+    def w_range(self) -> tuple[Rational, Rational]:
+        """The least and the greatest weight."""
+        return extremes(self.run.problem.w)
 
     @cached_property
     def b_range(self) -> tuple[Rational, Rational]:
@@ -66,16 +84,27 @@ class Evidence:
         return exact(self.run.tau, "tau")
 
     @cached_property
-    def taus(self) -> list[Rational]:
-        """The threshold before each event, and after the last."""
-        taus = self.events.taus
-        listed = map(exact, taus) if taus.dtype == object else exact_list(taus)
-        return [exact(self.run.initial_tau, "the initial tau"), *listed]
+    def scaled_b(self) -> Vector:
+        """The bounds, scaled."""
+        return self.b if self.scale == 1 else self.scaled.b
+
+    @cached_property
+    def scaled_taus(self) -> list[Rational]:
+        """The threshold before each event, and after the last, scaled."""
+        logged = self.events.taus
+        listed = map(exact, logged) if logged.dtype == object else exact_list(logged)
+        taus = [exact(self.run.initial_tau, "the initial tau"), *listed]
+        return taus if self.scale == 1 else [tau * self.scale for tau in taus]
+
+    @property
+    def changes(self) -> Iterator[tuple[int, int]]:
+        """The action and the element of each event."""
+        return zip(self.events.actions.tolist(), self.events.indices.tolist(), strict=True)
 
     @cached_property
     def pass_starts(self) -> list[int]:
-        """The first event of each pass that removes something."""
-        numbers = np.where(self.events.actions == REMOVED, self.events.pass_numbers, 0)
+        """The first event of each pass that has one."""
+        numbers = self.events.pass_numbers
         return np.flatnonzero((np.diff(numbers, prepend=0) != 0) & (numbers != 0)).tolist()
 
     @cached_property
@@ -88,13 +117,13 @@ class Evidence:
     @cached_property
     def above(self) -> Vector:
         """Which bounds exceed the run's tau."""
-        return self.b > self.tau  # type: ignore[no-any-return]
+        return np.asarray(self.b > self.tau)
 
     @cached_property
     def cut(self) -> Rational:
         """sum(w * (b - min(tau, b))), which is D at the optimum and nowhere else."""
         w, b = self.w[self.above], self.b[self.above]
-        return w.dot(b) - self.tau * w.sum()
+        return exact(w.dot(b)) - self.tau * exact(w.sum())
 
     @cached_property
     def true_tau(self) -> Rational:
@@ -104,18 +133,27 @@ class Evidence:
     @cached_property
     def tau_tolerance(self) -> Rational:
         """The error allowed in the final tau."""
-        return 0 if self.is_exact else self.tolerance_at(0, 0) / self._true_weight
+        if self.is_exact:
+            return _ZERO
+        return self.tolerance.beside(self._true_size) / self._true_weight
 
     @cached_property
     def sum_tolerance(self) -> Rational:
         """The most that such an error in tau changes sum(w * x)."""
         if self.is_exact:
-            return 0
-        return self.tau_tolerance * self._weight_above(self.true_tau - 2 * self.tau_tolerance)
+            return _ZERO
+        return self.tau_tolerance * self.weight_above(self.true_tau - 2 * self.tau_tolerance)
 
-    def tolerance_at(self, W: Rational, tau: Rational) -> Rational:
-        """The error allowed in the sum of w * (b - tau) over a set of weight W."""
-        return 0 if self.is_exact else self.tolerance.beside(self._true_size + W * abs(tau))
+    def scaled_tolerance(self, W: Rational, scaled_tau: Rational) -> Rational:
+        """The error allowed in the scaled sum of w * (b - tau) over a set of weight W."""
+        if self.is_exact:
+            return _ZERO
+        tolerance, size = self._scaled_limits
+        return tolerance.beside(size + W * abs(scaled_tau))
+
+    def weight_above(self, level: Rational) -> Rational:
+        """The weight of the bounds that exceed `level`."""
+        return sum(compress(self.data.w, self.b > level), _ZERO)
 
     @property
     def has_answer(self) -> Hypothesis:
@@ -130,18 +168,44 @@ class Evidence:
             lack = f"{self.algorithm.label} logs none"
         elif self.run.counts_only:
             lack = "this run kept its counts only"
-        return Hypothesis("the events of DTA or NDTA", not lack, lack)
+        return Hypothesis("events", not lack, lack)
+
+    @property
+    def is_listing(self) -> Hypothesis:
+        """That the algorithm is one of the paper's two."""
+        is_one = self.algorithm.listing is not None
+        return Hypothesis("a run of DTA or NDTA", is_one, f"this is {self.algorithm.label}")
+
+    @property
+    def is_dta(self) -> Hypothesis:
+        """That the algorithm is the one of them that resets."""
+        listing = self.algorithm.listing
+        resets = listing is not None and listing.resets
+        return Hypothesis("a run of DTA", resets, f"this is {self.algorithm.label}")
 
     @cached_property
     def _true_weight(self) -> Rational:
-        return self._weight_above(self.true_tau)
+        return self.weight_above(self.true_tau)
 
     @cached_property
     def _true_size(self) -> Rational:
         return self.data.D + self._true_weight * abs(self.true_tau)
 
-    def _weight_above(self, level: Rational) -> Rational:
-        return sum(compress(self.data.w, self.b > level))
+    @cached_property
+    def _scaled_limits(self) -> tuple[Tolerance, Rational]:
+        rounding = self.tolerance.rounding * self.scale
+        return replace(self.tolerance, rounding=rounding), self._true_size * self.scale
+
+
+def _scaled(problem: Problem) -> tuple[Rational, Problem, ExactData]:
+    """The longest denominator of b, the problem scaled by it, and the data of `problem` itself."""
+    b = problem.b
+    scale = mpq(max(each.denominator for each in b) if b.dtype == object else 1)
+    if scale < _LONG_DENOMINATOR:
+        return mpq(1), problem, problem.exact
+    scaled = Problem(problem.w, b * scale, **{problem.given: exact(problem.right_side) * scale})
+    data = scaled.exact
+    return scale, scaled, ExactData(data.w, exact_list(b), data.c / scale, data.D / scale)
 
 
 def extremes(stored: Vector) -> tuple[Rational, Rational]:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from gmpy2 import mpq, mpz
@@ -18,7 +17,7 @@ LOG_ERROR = 1e-6
 """More than `log_bounds` can be off by. Closer calls are settled in rationals."""
 
 
-def gap_bound(m: int, s: int, K: int, xi: Any, spread: Any) -> Rational:
+def gap_bound(m: int, s: int, K: int, xi: object, spread: object) -> Rational:
     """The right-hand side of Theorem 8, exactly.
 
     Let the removal step start with `m` elements, whose weights differ by a ratio of at most `xi`
@@ -49,7 +48,7 @@ def log_bounds(m: int, K: int, xi: Rational) -> Iterator[tuple[int, float]]:
 
 
 def most_passes(
-    m: int, K: int, xi: Any, b_min: Any, b_max: Any, arithmetic: str = "float64"
+    m: int, K: int, xi: object, b_min: object, b_max: object, arithmetic: str = "float64"
 ) -> int | None:
     """The converse of Theorem 8: how many passes in a row can raise tau and remove at most `K`.
 
@@ -65,7 +64,7 @@ def most_passes(
     if not b_min < b_max:
         raise InputError(f"b_min < b_max fails for {abbreviate(b_min)}, {abbreviate(b_max)}")
     spread = b_max - b_min
-    gap = _least_gap(Arithmetic.named(arithmetic), max(b_min, -b_max, 0))
+    gap = _least_gap(Arithmetic.named(arithmetic), max(b_min, -b_max, mpq(0)))
     needed, previous = log10(gap / spread), math.inf
     for s, bound in log_bounds(m, K, xi) if gap else ():
         if bound < needed - LOG_ERROR or (
@@ -92,7 +91,7 @@ def _least_gap(arithmetic: Arithmetic, least_magnitude: Rational) -> Rational:
     return gap
 
 
-def _checked(m: int, K: int, xi: Any) -> tuple[int, int, Rational]:
+def _checked(m: int, K: int, xi: object) -> tuple[int, int, Rational]:
     m, K = require_integer("m", m, 1, MAX_ELEMENTS), require_integer("K", K, 1, MAX_ELEMENTS)
     if (xi := as_typed(xi, "xi")) < 1:
         raise InputError(

@@ -6,8 +6,9 @@ from functools import partial
 from itertools import accumulate, islice, pairwise, takewhile
 
 import numpy as np
+from gmpy2 import mpq
 
-from cqk_analysis.algorithms.recorder import REMOVED
+from cqk_analysis.algorithms.recorder import REMOVED, RESET
 from cqk_analysis.core.rationals import Rational
 from cqk_analysis.core.vectors import Vector, exact_list
 from cqk_analysis.theory.evidence import Evidence, extremes
@@ -17,7 +18,7 @@ from cqk_analysis.theory.report import Check, Comparison, Hypothesis, tightest, 
 
 @dataclass(frozen=True)
 class _Pass:
-    """Pass t in the paper's terms. `rise` is Delta_t by its definition; `seen` is the run's."""
+    """Pass t in the paper's terms, scaled. `rise` is the true Delta_t, and `seen` the run's."""
 
     t: int
     G: Rational
@@ -26,6 +27,12 @@ class _Pass:
     rise: Rational
     seen: Rational
     tolerance: Rational
+    overlooked: bool  # whether it removes an element that the last pass should have
+
+    @property
+    def is_like_the_papers(self) -> bool:
+        """Whether the proof covers it. The paper's own passes are held to this, not excused."""
+        return not self.overlooked and abs(self.seen - self.rise) <= self.tolerance
 
 
 def check_gap_bound(evidence: Evidence) -> Check:
@@ -34,11 +41,9 @@ def check_gap_bound(evidence: Evidence) -> Check:
     hypotheses = until_unmet(evidence.has_events, evidence.has_answer)
     if not hypotheses[-1].met:
         return check(hypotheses)
-    events, problem = evidence.events, evidence.run.problem
-    first_set = evidence.in_support.copy()
-    first_set[events.indices[events.actions == REMOVED]] = True
+    spans = _removing_passes(evidence)
+    first_set = _set_before(evidence, spans[0][0] if spans else 0)
     m = int(first_set.sum())
-    spans = list(pairwise([*evidence.pass_starts, len(events)]))
     most = list(accumulate((end - start for start, end in spans), max))  # the least K for each s
     longest = sum(s * K <= m for s, K in enumerate(most, start=1))
     found = f"the run has {len(spans)}" if len(spans) < 3 else f"K = {most[2]:,}, m = {m:,}"
@@ -50,25 +55,30 @@ def check_gap_bound(evidence: Evidence) -> Check:
     )
     found = f"it rises in the first {len(passes):,}"
     hypotheses.append(Hypothesis("tau rises in each of them", len(passes) >= 3, found))
+    if hypotheses[-1].met and not evidence.algorithm.listing:
+        passes = list(takewhile(lambda each: each.is_like_the_papers, passes))
+        statement = "passes that keep the invariant and remove every b <= tau, as the paper's do"
+        hypotheses.append(Hypothesis(statement, len(passes) >= 3, f"true of {len(passes):,}"))
     if not hypotheses[-1].met:
         return check(hypotheses)
-    distinct = exact_list(_sorted_distinct(problem.b[first_set]))
+    distinct = exact_list(_sorted_distinct(evidence.scaled.b[first_set]))
     hypotheses.append(Hypothesis("two distinct b in S_1", len(distinct) > 1))
     if not hypotheses[-1].met:
         return check(hypotheses)
 
-    most = most[: len(passes)]
-    w_min, w_max = extremes(problem.w[first_set])
-    xi, spread = w_max / w_min, distinct[-1] - distinct[0]
-    delta = min(high - low for low, high in pairwise(distinct))
+    most, scale = most[: len(passes)], evidence.scale
+    w_min, w_max = extremes(evidence.scaled.w[first_set])
+    xi, spread = w_max / w_min, (distinct[-1] - distinct[0]) / scale
+    delta = min(high - low for low, high in pairwise(distinct)) / scale
     bound, s, K = min((gap_bound(m, s, K, xi, spread), s, K) for s, K in _candidates(m, most, xi))
     pairs = sum(m // s - K + 1 for s, K in enumerate(most, start=1) if s >= 3)
-    doubt = sum(each.tolerance for each in passes[s - 3 : s])
+    doubt = sum((each.tolerance for each in passes[s - 3 : s]), mpq(0)) / scale
     return check(
         hypotheses,
         [
             Comparison("delta < bound", delta, "<", bound, doubt, f"K = {K}, s = {s}"),
-            *_proof_steps(passes, m, most, xi, spread),
+            *_proof_steps(passes, m, most, xi, scale),
+            Comparison("Delta_1 < L_b", passes[0].rise / scale, "<", spread),
         ],
         {
             "m": m,
@@ -82,26 +92,48 @@ def check_gap_bound(evidence: Evidence) -> Check:
     )
 
 
+def _removing_passes(evidence: Evidence) -> list[tuple[int, int]]:
+    """The events of passes 1, 2, ..., for as long as each removes something and adds nothing."""
+    events, spans = evidence.events, list[tuple[int, int]]()
+    for t, (start, end) in enumerate(pairwise([*evidence.pass_starts, len(events)]), start=1):
+        if events.pass_numbers[start] != t or (events.actions[start:end] != REMOVED).any():
+            break
+        spans.append((start, end))
+    return spans
+
+
+def _set_before(evidence: Evidence, step: int) -> Vector:
+    """Which elements are in S before an event."""
+    S = {evidence.start}
+    for action, i in islice(evidence.changes, step):
+        if action == RESET:
+            S.clear()
+        (S.discard if action == REMOVED else S.add)(i)
+    members = np.zeros(evidence.n, bool)
+    members[list(S)] = True
+    return members
+
+
 def _passes(evidence: Evidence, first_set: Vector, spans: list[tuple[int, int]]) -> Iterator[_Pass]:
-    w, b, taus = evidence.w, evidence.b, evidence.taus
-    W, excess = w[first_set].sum(), w[first_set].dot(b[first_set]) - evidence.data.D
-    tau = excess / W
-    for t, (start, end) in enumerate(spans, start=1):
+    w, b, taus = evidence.w, evidence.scaled_b, evidence.scaled_taus
+    W, excess = w[first_set].sum(), w[first_set].dot(b[first_set]) - evidence.scaled.exact.D
+    last, tau = None, excess / W
+    for t, (start, end) in enumerate(evidence.meter.over(spans, len(spans)), start=1):
         removed = evidence.events.indices[start:end]
         G, moment = w[removed].sum(), w[removed].dot(b[removed])
         if G >= W:  # S emptied, so there is no next threshold
             return
         following = (excess - moment) / (W - G)
-        tolerance = evidence.tolerance_at(W, tau) + evidence.tolerance_at(W - G, following)
+        tolerance = evidence.scaled_tolerance(W, tau) + evidence.scaled_tolerance(W - G, following)
         W, excess = W - G, excess - moment
-        seen = taus[end] - taus[start]
-        yield _Pass(t, G, W, tau - moment / G, following - tau, seen, tolerance / W)
-        tau = following
+        seen, overlooked = taus[end] - taus[start], last is not None and b[removed].min() <= last
+        yield _Pass(t, G, W, tau - moment / G, following - tau, seen, tolerance / W, overlooked)
+        last, tau = tau, following
 
 
 def _sorted_distinct(stored: Vector) -> Vector:
     ordered = np.sort(stored, kind="stable")
-    return ordered[np.append(True, ordered[1:] != ordered[:-1])]  # type: ignore[no-any-return]
+    return np.compress(np.append(True, ordered[1:] != ordered[:-1]), ordered)
 
 
 def _candidates(m: int, most: list[int], xi: Rational) -> list[tuple[int, int]]:
@@ -117,7 +149,7 @@ def _candidates(m: int, most: list[int], xi: Rational) -> list[tuple[int, int]]:
 
 
 def _proof_steps(
-    passes: list[_Pass], m: int, most: list[int], xi: Rational, spread: Rational
+    passes: list[_Pass], m: int, most: list[int], xi: Rational, scale: Rational
 ) -> list[Comparison]:
     identities, contractions, factors = [], [], []
     for before, this in zip([None, *passes], passes, strict=False):
@@ -136,5 +168,5 @@ def _proof_steps(
             if m > this.t * K:
                 claim = "G_t/W_(t+1) <= K*xi/(m - t*K)"
                 factors.append(Comparison(claim, factor, "<=", K * xi / (m - this.t * K), 0, where))
-    start = Comparison("Delta_1 < L_b", passes[0].rise, "<", spread)
-    return [*map(tightest, (identities, contractions, factors)), start]
+    scaled = (tightest(each).divided_by(scale) for each in (identities, contractions))
+    return [*scaled, tightest(factors)]

@@ -1,88 +1,130 @@
-"""The paper's algebra, stated for sympy.
+"""The paper's algebra. The updates and the reset tests are read off runs of the real algorithms.
 
-A set S of any size enters only through W = sum(w) and T = sum(w * b) over it, and Theorem 2 is
-stated for one term of each sum, so every identity holds for all n.
+The algorithms know S only through W and tau. So a set of any size acts as one element of weight W
+and bound tau + D/W, which is the weighted mean of its b, and each identity holds for all n.
+Theorem 2 is stated for one term of each sum.
 """
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import replace
 
 import sympy
 
-_SYMBOLS = {
-    **{name: sympy.Symbol(name) for name in ("W", "T", "D", "tau", "n", "k", "m1", "m2")},
-    **{name: sympy.Symbol(f"{name}_i") for name in "wbxzpq"},
-}
+from cqk_analysis.algorithms import Counts
+from cqk_analysis.theory.derivation import Derivation, Formula
+from cqk_analysis.theory.steering import steered_run
 
-_ADDED = "(tau + w*(b - tau)/(W + w))"
-_REMOVED = "(tau + w*(tau - b)/(W - w))"
-_RHO = "(b - D/w)"
-_TAU = "((T - D)/W)"  # by the invariant
-_PROJECTED = "(w*(b - x))"
-_PLACED = "(-q - 2*p*z)"
+W, D, w_i, w_j, p_i = sympy.symbols("W D w_i w_j p_i", positive=True)
+tau, b_i, b_j, x_i, z_i, q_i = sympy.symbols("tau b_i b_j x_i z_i q_i", real=True)
 
-_IDENTITIES = {
-    # Before an update T = W tau + D. Each left side is T - W tau after it.
-    "invariant": {
-        "an addition keeps it": f"W*tau + D + w*b - (W + w)*{_ADDED} = D",
-        "a reset sets it up, as the start does": f"w*b - w*{_RHO} = D",
-        "a removal keeps it": f"W*tau + D - w*b - (W - w)*{_REMOVED} = D",
-    },
-    "equivalence": {
-        "projection: the objectives agree": f"({_PROJECTED} - w*b)**2/w = w*x**2",
-        "projection: sum(z) = a if and only if sum(w*x) = c": f"{_PROJECTED} = w*b - w*x",
-        "projection: z gives x back, so z >= 0 if and only if x <= b": f"b - {_PROJECTED}/w = x",
-        "CSP: the objectives agree": f"{_PLACED}**2/(2*p) = 2*(p*z**2 + q*z) + q**2/(2*p)",
-        "CSP: sum(w*x) = c if and only if sum(z) = 1": f"{_PLACED}/(2*p) = -(q/(2*p) + z)",
-        "CSP: x gives z back, so x <= b if and only if z >= 0": f"(-q - {_PLACED})/(2*p) = z",
-    },
-    # A rule resets when its left side is at least 0, and W/(W + w) is positive.
-    "reset rules": {
-        "prior resets if and only if b - mean(b) >= D*(1/w - 1/W)": (
-            f"{_RHO} - {_TAU} = b - T/W - (D/w - D/W)"
-        ),
-        "updated resets if and only if rho >= mean(b)": (
-            f"{_RHO} - {_ADDED.replace('tau', _TAU)} = W*({_RHO} - T/W)/(W + w)"
-        ),
-        "updated resets if and only if rho >= tau + D/W, and then prior does too": (
-            f"{_RHO} - {_ADDED} = W*({_RHO} - tau - D/W)/(W + w)"
-        ),
-    },
-}
+_Element = tuple[Formula, Formula]
+_S, _I, _J = (W, tau + D / W), (w_i, b_i), (w_j, b_j)
+
+# Here S has the threshold 0 and the mean 1/4, and element i has rho = b_i - 1.
+_SAMPLES = {W: 4, D: 1, tau: 0, w_i: 1, w_j: 1}
 
 # |S| at the start of each pass, as stretches "largest..least" that fall by one a pass, and then
-# the closed forms that the elements examined and the passes must come to.
+# the closed form that the elements examined must come to.
 PASS_SIZES = {
-    ("Corollary 1", "DTA"): (["1"], "1", "1"),
-    ("Corollary 1", "NDTA"): (["n", "n - 2..1"], "n*(n - 1)/2 + 1", "n - 1"),
-    ("Example 1", "DTA"): (["m2", "m2 - 2..2"], "m2*(m2 - 1)/2", "m2 - 2"),
-    ("Example 1", "NDTA"): (
-        ["n", "n - 2..m2 + 1", "m2 - 2..2"],
-        "n*(n - 1)/2 - 2*m2 + 1",
-        "n - 4",
-    ),
+    ("Corollary 1", "NDTA"): (["n", "n - 2..1"], "n*(n - 1)/2 + 1"),
+    ("Example 1", "DTA"): (["m2", "m2 - 2..2"], "m2*(m2 - 1)/2"),
+    ("Example 1", "NDTA"): (["n", "n - 2..m2 + 1", "m2 - 2..2"], "n*(n - 1)/2 - 2*m2 + 1"),
 }
 
 
-def identities() -> Iterator[tuple[str, str, Any, Any]]:
-    """Each identity's topic, claim and two sides, unsimplified so that they print as stated."""
-    for topic, stated in (_IDENTITIES | {"counts": _counts()}).items():
-        for claim, equation in stated.items():
-            left, right = (
-                sympy.parse_expr(side, dict(_SYMBOLS), evaluate=False)
-                for side in equation.split(" = ")
-            )
-            yield topic, claim, left, right
+def identities() -> Iterator[Derivation]:
+    """Every derivation, topic by topic."""
+    yield from _invariant()
+    yield from _equivalence()
+    yield from _reset_rules()
+    yield from _counts()
 
 
-def _counts() -> dict[str, str]:
-    stated = {}
-    for (family, algorithm), (stretches, examined, passes) in PASS_SIZES.items():
-        for count, term, closed in (("examined", "k", examined), ("passes", "1", passes)):
-            parts = []
-            for stretch in stretches:
-                largest, _, least = stretch.partition("..")
-                summed = f"Sum({term}, (k, {least}, {largest}))"
-                parts.append(summed if least else term.replace("k", largest))
-            stated[f"{family}, {algorithm}: {count}"] = f"{' + '.join(parts)} = {closed}"
-    return stated
+def _invariant() -> Iterator[Derivation]:
+    """After each update, sum(w*b) - sum(w)*tau = D on S. A second update shows that W is right."""
+    for name, label in (("dta", "DTA"), ("ndta", "NDTA")):
+        yield _keeps(f"{label}: an addition keeps it", name, [_S, _I], "1/2", additions=1)
+        claim = f"{label}: an addition leaves the right W for the next"
+        yield _keeps(claim, name, [_S, _I, _J], "1/2", additions=2)
+        yield _keeps(f"{label}: the start sets it up", name, [_I], "0")
+        # The sample puts b_i at tau, to show that a tie is removed.
+        claim, rest = f"{label}: a removal keeps it", _without(_I)
+        yield _keeps(claim, name, [_I, *rest], "0", gone=1, additions=2, removals=1)
+        claim, rest = f"{label}: a removal leaves the right W for the next", _without(_I, _J)
+        yield _keeps(claim, name, [_I, _J, *rest], "-1/8", gone=2, additions=3, removals=2)
+    yield _keeps("DTA: a reset sets it up", "dta", [_S, _I], "2", gone=1, resets=1)
+    claim = "DTA: a reset leaves the right W for the next addition"
+    yield _keeps(claim, "dta", [_S, _I, _J], "2", gone=1, additions=1, resets=1)
+    # Here S comes last and resets, and the elements before it wait in the buffer.
+    claim = "DTA: taking an element back from the buffer keeps it"
+    yield _keeps(claim, "dta,prior", [_I, _S], "1/8", additions=1, resets=1)
+    claim = "DTA: taking one back leaves the right W for the next"
+    yield _keeps(claim, "dta,prior", [_I, _J, _S], "1/8", additions=2, resets=2)
+
+
+def _keeps(
+    claim: str, spec: str, elements: list[_Element], bound: str, gone: int = 0, **events: int
+) -> Derivation:
+    """The invariant holds once `spec` has read the `elements`, of which the first `gone` left S.
+
+    `bound` is the sample of b_i and b_j. A run that does not make these `events` proves nothing.
+    """
+    run = steered_run(spec, elements, D, _SAMPLES | {b_i: bound, b_j: bound})
+    on_course = replace(run.counts, passes=0, examined=0) == Counts(**events)
+    total = sympy.expand(sympy.cancel(sum(w * b for w, b in elements[gone:])))
+    weight = sum(w for w, _ in elements[gone:])
+    with sympy.evaluate(False):
+        left = total - weight * (run.tau if on_course else sympy.Symbol("another_path"))
+    given = f"{weight} > 0" if "removals" in events else ""
+    return _stated("invariant", claim, left, D, given)
+
+
+def _without(*leaving: _Element) -> list[_Element]:
+    """The rest of S, in two halves: as one element it would make DTA reset."""
+    weight = W - sum(w for w, _ in leaving)
+    return [(weight / 2, (W * tau + D - sum(w * b for w, b in leaving)) / weight)] * 2
+
+
+def _equivalence() -> Iterator[Derivation]:
+    projected, placed = w_i * (b_i - x_i), -q_i - 2 * p_i * z_i
+    with sympy.evaluate(False):
+        projection = (projected - w_i * b_i) ** 2 / w_i
+    yield _stated("equivalence", "projection: the objectives agree", projection, w_i * x_i**2)
+    cost = sympy.Mul(2, p_i * z_i**2 + q_i * z_i, evaluate=False) + q_i**2 / (2 * p_i)
+    yield _stated("equivalence", "CSP: the objectives agree", placed**2 / (2 * p_i), cost)
+
+
+def _reset_rules() -> Iterator[Derivation]:
+    """The margin by which the run's second comparison, its reset test, came out.
+
+    The samples are ties, to show that a tie resets.
+    """
+    rho, mean, share = b_i - D / w_i, _S[1], W / (W + w_i)
+    prior = steered_run("dta,prior", [_S, _I], D, _SAMPLES | {b_i: 1}).margins[1]
+    updated = steered_run("dta", [_S, _I], D, _SAMPLES | {b_i: "5/4"}).margins[1]
+    given = "mean(b) = tau + D/W"
+    claim = "prior resets if and only if b_i - mean(b) >= D*(1/w_i - 1/W)"
+    with sympy.evaluate(False):
+        stated = (b_i - mean) - D * (1 / w_i - 1 / W)
+    yield _stated("reset rules", claim, prior, stated, given)
+    claim = "updated resets if and only if rho_i >= mean(b), and then prior does too"
+    yield _stated("reset rules", claim, updated, share * (rho - mean), given)
+
+
+def _counts() -> Iterator[Derivation]:
+    for (family, algorithm), (stretches, closed) in PASS_SIZES.items():
+        parts = []
+        for stretch in stretches:
+            largest, _, least = stretch.partition("..")
+            parts.append(f"Sum(k, (k, {least}, {largest}))" if least else largest)
+        left, right = (
+            sympy.parse_expr(side, evaluate=False) for side in (" + ".join(parts), closed)
+        )
+        given = f"passes of sizes {', '.join(stretches)}"
+        yield Derivation("counts", f"{family}, {algorithm}: examined", left, right, (given,))
+
+
+def _stated(topic: str, claim: str, left: Formula, right: Formula, given: str = "") -> Derivation:
+    symbols = sorted(left.free_symbols | right.free_symbols, key=str)
+    signs = [f"{symbol} > 0" for symbol in symbols if symbol.is_positive]
+    return Derivation(topic, claim, left, right, (*signs, given) if given else tuple(signs))

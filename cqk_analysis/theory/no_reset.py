@@ -1,18 +1,19 @@
 """Theorem 5: DTA cannot reset once its active set has kappa elements."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from cqk_analysis.algorithms.recorder import RESET
-from cqk_analysis.core.rationals import Rational, as_typed
+from cqk_analysis.algorithms.recorder import REMOVED, RESET
+from cqk_analysis.core.rationals import Rational, as_typed, exact
 from cqk_analysis.errors import InputError
 from cqk_analysis.notation import abbreviate
-from cqk_analysis.theory.evidence import Evidence, extremes
+from cqk_analysis.theory.evidence import Evidence
 from cqk_analysis.theory.report import Check, Comparison, Hypothesis, until_unmet
 
+_FIRST_CLAIM = "rho_i < tau for each i outside S, when |S| >= kappa"
 _SECOND_CLAIM = "n > N0 gives b_max - b_min < D*eta"
 
 
@@ -26,7 +27,7 @@ class ResetConstants:
 
 
 def reset_constants(
-    w_min: Any, w_max: Any, b_min: Any, b_max: Any, gamma: Any = None
+    w_min: object, w_max: object, b_min: object, b_max: object, gamma: object = None
 ) -> ResetConstants:
     """The constants of Theorem 5, exactly. `n0` needs b_min > 0 and gamma = c / sum(w * b).
 
@@ -55,52 +56,83 @@ def reset_constants(
 
 
 def check_no_reset(evidence: Evidence) -> Check:
-    """The paper's condition, for both reset rules, and a sharper one for the rule "updated".
-
-    That rule resets only if rho = b[i] - D / w[i] reaches the weighted mean of b over S, so
-    b_max - b_min < D / w_max excludes every reset. Since eta < 1 / w_max, this asks for less.
-    """
+    """The theorem as the paper states it, which covers both reset rules."""
     check = partial(Check, "no-reset", "Theorem 5")
-    run, data = evidence.run, evidence.data
-    is_dta = Hypothesis(
-        "a run of DTA", run.algorithm == "dta", f"this is {evidence.algorithm.label}"
-    )
-    hypotheses = until_unmet(is_dta, evidence.has_events, evidence.has_answer)
+    hypotheses = until_unmet(evidence.is_dta, evidence.has_events, evidence.has_answer)
     if not hypotheses[-1].met:
         return check(hypotheses)
-    (w_min, w_max), (b_min, b_max) = extremes(run.problem.w), evidence.b_range
+    data, (b_min, b_max) = evidence.data, evidence.b_range
     gamma = data.c / (data.c + data.D) if b_min > 0 and data.c > 0 else None
-    constants = reset_constants(w_min, w_max, b_min, b_max, gamma)
-    values = {"kappa": constants.kappa, "eta": constants.eta}
-    if constants.n0 is not None:
+    constants = reset_constants(*evidence.w_range, b_min, b_max, gamma)
+    values: dict[str, Rational | int] = {"kappa": constants.kappa, "eta": constants.eta}
+    limit, second_claim = data.D * constants.eta, []
+    if gamma is not None and constants.n0 is not None:
         values |= {"gamma": gamma, "N0": constants.n0}
+        if evidence.n > constants.n0:
+            second_claim.append(Comparison(_SECOND_CLAIM, b_max - b_min, "<", limit))
+            if not second_claim[0].holds:
+                return check(hypotheses, second_claim, values)
 
-    spread, paper_limit, sharp_limit = b_max - b_min, data.D * constants.eta, data.D / w_max
-    # A rounded run can fall on either side of a condition that is met by less than its tolerance.
-    doubt = evidence.tolerance.beside(data.D + w_max * max(b_max, -b_min)) / w_max
-    is_updated = run.reset_rule == "updated"
-    name, limit = ("D/w_max", sharp_limit) if is_updated else ("D*eta", paper_limit)
-    found = f"{abbreviate(spread, 12)} against {abbreviate(limit, 12)}"
-    if doubt:
-        found += f" less a tolerance of {abbreviate(doubt, 9)}"
-    is_long = constants.n0 is not None and evidence.n > constants.n0
-    if is_long and spread >= paper_limit:  # the second claim has failed, not a hypothesis
-        return check(hypotheses, [Comparison(_SECOND_CLAIM, spread, "<", paper_limit)], values)
-    hypotheses.append(Hypothesis(f"b_max - b_min < {name}", spread + doubt < limit, found))
+    hypotheses.append(narrow_range(evidence, "D*eta", limit))
     if not hypotheses[-1].met:
         return check(hypotheses, values=values)
+    first_claim = list(_greatest_rhos(evidence, constants.kappa))
+    found = "" if first_claim else f"none with kappa = {abbreviate(constants.kappa)}"
+    hypotheses.append(
+        Hypothesis("a step with |S| >= kappa and an element outside S", bool(first_claim), found)
+    )
+    if not first_claim:
+        return check(hypotheses, values=values)
+    closest = min(first_claim, key=lambda each: each.right - each.left)
+    resets = _largest_reset(evidence, constants.kappa)
+    return check(hypotheses, [closest, *resets, *second_claim], values)
 
+
+def narrow_range(evidence: Evidence, name: str, limit: Rational) -> Hypothesis:
+    """That b spans less than `limit`, by more than rounding can blur."""
+    (b_min, b_max), doubt = evidence.b_range, _doubt(evidence)
+    found = f"{abbreviate(b_max - b_min, 12)} against {abbreviate(limit, 12)}"
+    if doubt:
+        found += f" less a tolerance of {abbreviate(doubt, 9)}"
+    return Hypothesis(f"b_max - b_min < {name}", b_max - b_min + doubt < limit, found)
+
+
+def _doubt(evidence: Evidence) -> Rational:
+    """The error that rounding may leave in rho - tau."""
+    (b_min, b_max), w_max = evidence.b_range, evidence.w_range[1]
+    return evidence.tolerance.beside(evidence.data.D + w_max * max(b_max, -b_min)) / w_max
+
+
+def _greatest_rhos(evidence: Evidence, kappa: int) -> Iterator[Comparison]:
+    """Meet each element at the first step that has it outside an S of kappa elements or more.
+
+    That is the closest call, since tau never falls, which "invariant" checks.
+    """
+    w, b, D, events = evidence.data.w, evidence.data.b, evidence.data.D, evidence.events
+    S, met, doubt = {evidence.start}, set[int](), _doubt(evidence)
+    outside = set(range(evidence.n)) - S  # and not yet met
+    for step, (action, i) in enumerate(evidence.changes):
+        if action == RESET:
+            outside |= S - met
+            S.clear()
+        if action != REMOVED:
+            S.add(i)
+            outside.discard(i)
+        else:
+            S.discard(i)
+            if i not in met:
+                outside.add(i)
+        if outside and len(S) >= kappa:
+            rho, j = max((b[j] - D / w[j], j) for j in outside)
+            tau, where = exact(events.taus[step]), f"element {j}, after event {step}"
+            yield Comparison(_FIRST_CLAIM, rho, "<", tau, doubt, where)
+            met |= outside
+            outside.clear()
+
+
+def _largest_reset(evidence: Evidence, kappa: int) -> Iterator[Comparison]:
     steps = np.flatnonzero(evidence.events.actions == RESET)
-    sizes = np.append(1, evidence.events.sizes)[steps]
-    comparisons = []
-    if spread + doubt < paper_limit:
-        where = f"event {steps[sizes.argmax()]}" if len(steps) else "no reset happened"
-        largest = int(sizes.max(initial=0))
-        comparisons.append(
-            Comparison("|S| at a reset < kappa", largest, "<", constants.kappa, where=where)
-        )
-    if is_updated:
-        comparisons.append(Comparison("resets = 0 under the updated rule", len(steps), "=", 0))
-    if is_long:
-        comparisons.append(Comparison(_SECOND_CLAIM, spread, "<", paper_limit))
-    return check(hypotheses, comparisons, values)
+    if len(steps):
+        sizes = np.append(1, evidence.events.sizes)[steps]
+        where = f"event {steps[sizes.argmax()]}"
+        yield Comparison("|S| at a reset < kappa", int(sizes.max()), "<", kappa, where=where)

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, Self
 
-from cqk_analysis.core.rationals import Rational, log10
+from cqk_analysis.core.rationals import Rational, exact, log10
+from cqk_analysis.core.tables import html_table
 from cqk_analysis.errors import require_choice
 from cqk_analysis.notation import abbreviate
 
@@ -39,17 +40,26 @@ class Comparison:
     """
 
     claim: str
-    left: Rational
+    left: Rational | int
     relation: Literal["=", "<", "<="]
-    right: Rational
-    tolerance: Rational = 0
+    right: Rational | int
+    tolerance: Rational | int = 0
     where: str = ""
+
+    def divided_by(self, scale: Rational) -> Self:
+        """The same comparison in a larger unit."""
+        left, right, tolerance = (exact(x) / scale for x in (self.left, self.right, self.tolerance))
+        return replace(self, left=left, right=right, tolerance=tolerance)
+
+    @property
+    def _error(self) -> Rational:
+        return abs(exact(self.left) - self.right)
 
     @cached_property
     def holds(self) -> bool:
         """Whether the relation is true to within the tolerance."""
         if self.relation == "=":
-            return bool(self.left == self.right or abs(self.left - self.right) <= self.tolerance)
+            return bool(self.left == self.right or self._error <= self.tolerance)
         limit = self.right + self.tolerance
         return bool(self.left < limit if self.relation == "<" else self.left <= limit)
 
@@ -60,8 +70,9 @@ class Comparison:
         It is log10(tolerance / |left - right|) for an equation, and log10((right + tolerance) /
         left) for an inequality. It is infinite where that ratio is not a positive number.
         """
+        used: Rational | int
         if self.relation == "=":
-            used, allowed = abs(self.left - self.right), self.tolerance
+            used, allowed = self._error, self.tolerance
         else:
             used, allowed = self.left, self.right + self.tolerance
         if used > 0 and allowed > 0:
@@ -75,7 +86,7 @@ class Comparison:
         left, right = abbreviate(self.left, 12), abbreviate(self.right, 12)
         # Shortened sides can hide the difference that breaks an equation.
         if relation == "!=" and self.left and self.right and "~" in left + right:
-            right += f", off by {abbreviate(abs(self.left - self.right), 10)}"
+            right += f", off by {abbreviate(self._error, 10)}"
         return f"{left} {relation} {right}"
 
     def __str__(self) -> str:
@@ -98,17 +109,29 @@ def tightest(comparisons: Iterable[Comparison]) -> Comparison:
     return min(comparisons, key=lambda comparison: (comparison.holds, comparison.slack))
 
 
+_EXCEPTIONS = "exceptions to: "
+
+
+class _Exceptions(Comparison):
+    def __str__(self) -> str:
+        claim = self.claim.removeprefix(_EXCEPTIONS)
+        if self.holds:
+            return claim
+        more = f" (and {int(self.left) - 1:,} more)" if self.left > 1 else ""
+        return f"not true that {claim}: {self.where}{more}"
+
+
 def no_exceptions(claim: str, exceptions: Sequence[str]) -> Comparison:
     """A claim that is compared by counting its exceptions. The first is named."""
     where = exceptions[0] if exceptions else ""
-    return Comparison(f"exceptions to: {claim}", len(exceptions), "=", 0, where=where)
+    return _Exceptions(_EXCEPTIONS + claim, len(exceptions), "=", 0, where=where)
 
 
 @dataclass(frozen=True, repr=False)
 class Check:
-    """One of the paper's claims, on one run.
+    """One claim, checked on one run, which `scope` describes.
 
-    `hypotheses` stops at the first that fails, and then nothing is compared. `values` holds the
+    `hypotheses` stops at the first that fails, and then no comparison counts. `values` holds the
     theorem's constants by name. `left`, `right` and `slack` are those of the `decisive` comparison.
     """
 
@@ -116,7 +139,8 @@ class Check:
     theorem: str
     hypotheses: Sequence[Hypothesis]
     comparisons: Sequence[Comparison] = ()
-    values: Mapping[str, Rational] = field(default_factory=dict)
+    values: Mapping[str, Rational | int] = field(default_factory=dict)
+    scope: str = ""
 
     @property
     def status(self) -> Status:
@@ -133,12 +157,12 @@ class Check:
         return next((each for each in self.comparisons if not each.holds), self.comparisons[0])
 
     @property
-    def left(self) -> Rational | None:
+    def left(self) -> Rational | int | None:
         """The left side compared."""
         return self.decisive.left if self.decisive else None
 
     @property
-    def right(self) -> Rational | None:
+    def right(self) -> Rational | int | None:
         """The right side compared."""
         return self.decisive.right if self.decisive else None
 
@@ -154,8 +178,30 @@ class Check:
             return str(self.decisive)
         return f"needs {next(each for each in self.hypotheses if not each.met)}"
 
+    @property
+    def constants(self) -> str:
+        """`values` in a line, shortened."""
+        return ", ".join(f"{name} = {abbreviate(value, 12)}" for name, value in self.values.items())
+
+    @property
+    def details(self) -> list[tuple[str, str]]:
+        """Every hypothesis, constant and comparison, each after a word that says how it stands."""
+        return [
+            *(("given" if each.met else "needs", str(each)) for each in self.hypotheses),
+            *([("with", self.constants)] if self.values else []),
+            *(("true" if each.holds else "FALSE", str(each)) for each in self.comparisons),
+        ]
+
+    @property
+    def verdict(self) -> str:
+        """The name, the theorem and the status."""
+        return f"{self.name} ({self.theorem}) {self.status}"
+
+    def _repr_html_(self) -> str:
+        return html_table([], self.details, _scoped(self.verdict, self.scope))
+
     def __str__(self) -> str:
-        return f"{self.name} ({self.theorem}) {self.status}: {self.reason}"
+        return _scoped(f"{self.verdict}: {self.reason}", self.scope)
 
     def __repr__(self) -> str:
         return f"<Check {self}>"
@@ -172,6 +218,22 @@ class Report:
         """Whether no check is violated."""
         return all(check.status != "violated" for check in self.checks)
 
+    @property
+    def scope(self) -> str:
+        """What the verdicts cover: one run, on one problem, in one arithmetic."""
+        return next((check.scope for check in self.checks), "")
+
+    @property
+    def table(self) -> list[tuple[str, str, str, str]]:
+        """A header, and a row for each check."""
+        rows = [(check.name, check.theorem, check.status, check.reason) for check in self.checks]
+        return [("check", "theorem", "status", "compared"), *rows]
+
+    def _repr_html_(self) -> str:
+        header, *rows = self.table
+        outcome = "No check is violated" if self.ok else "A check is violated"
+        return html_table(header, rows, _scoped(outcome, self.scope))
+
     def __getitem__(self, name: str) -> Check:
         by_name = {check.name: check for check in self.checks}
         require_choice("check", name, by_name)
@@ -181,7 +243,13 @@ class Report:
         return iter(self.checks)
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.checks))
+        lines = [f"{check.verdict}: {check.reason}" for check in self.checks]
+        return "\n".join([*lines, f"Scope: {self.scope}"] if self.scope else lines)
 
     def __repr__(self) -> str:
-        return f"<Report {', '.join(f'{check.name}: {check.status}' for check in self.checks)}>"
+        statuses = ", ".join(f"{check.name}: {check.status}" for check in self.checks)
+        return f"<Report {_scoped(statuses, self.scope)}>"
+
+
+def _scoped(verdict: str, scope: str) -> str:
+    return f"{verdict}. Scope: {scope}" if scope else verdict

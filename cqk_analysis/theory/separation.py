@@ -8,25 +8,23 @@ from itertools import zip_longest
 from gmpy2 import mpz
 
 from cqk_analysis.algorithms import Counts
-from cqk_analysis.algorithms.recorder import ADDED, RECALLED, REMOVED, RESET
+from cqk_analysis.algorithms.recorder import ADDED, REMOVED, RESET
 from cqk_analysis.arithmetic import Arithmetic
 from cqk_analysis.core.rationals import Rational, exact
 from cqk_analysis.instances import corollary1_counts, example1, example1_counts
 from cqk_analysis.problem import ExactData
-from cqk_analysis.theory.evidence import Evidence
+from cqk_analysis.theory.evidence import VERBS, Evidence
 from cqk_analysis.theory.report import Check, Comparison, Hypothesis, no_exceptions, until_unmet
 
 Step = tuple[int, int, int]
 """An action, its element, and the number of its pass."""
-
-_VERBS = {ADDED: "add", RECALLED: "add", RESET: "reset to", REMOVED: "remove"}
 
 
 @dataclass(frozen=True)
 class _Prediction:
     theorem: str
     instance: str
-    values: dict[str, Rational]
+    values: dict[str, Rational | int]
     counts: Counts
     steps: list[Step]
 
@@ -35,10 +33,10 @@ def check_separation(evidence: Evidence) -> Check:
     """Recognise the instance from its data, and compare the run with the predicted one."""
     run = evidence.run
     check = partial(Check, "separation", "Theorem 7, Corollary 1")
-    hypotheses = [evidence.has_events]
+    hypotheses = until_unmet(evidence.is_listing, evidence.has_events)
     if not hypotheses[-1].met:
         return check(hypotheses)
-    predicted = _predict(evidence.data, run.algorithm)
+    predicted = _predict(evidence.data, evidence.is_dta.met)
     found = predicted.instance if predicted else "the data are neither"
     hypotheses.append(Hypothesis("Example 1 or Corollary 1's instance", bool(predicted), found))
     if not predicted:
@@ -70,17 +68,17 @@ def check_separation(evidence: Evidence) -> Check:
     )
 
 
-def _predict(data: ExactData, algorithm: str) -> _Prediction | None:
+def _predict(data: ExactData, resets: bool) -> _Prediction | None:
     b, n = data.b, len(data.b)
-    if n < 4 or data.D != 1 or b[1] != 1 or data.w.count(1) != n:
+    if n < 4 or data.D != 1 or b[1] != 1 or data.w.count(exact(1)) != n:
         return None
     if _has_factorial_gaps([*b[2:], b[0]]):
-        return _corollary1(n, algorithm)
+        return _corollary1(n, resets)
     try:
         m1 = b.index(exact("7/2")) - 1
         epsilon = 3 - b[m1 + 3]
         if example1(m1, n - m1, epsilon).b.tolist() == b:
-            return _example1(m1, n - m1, epsilon, algorithm)
+            return _example1(m1, n - m1, epsilon, resets)
     except (ValueError, IndexError):  # no member of the family has this shape
         pass
     return None
@@ -102,26 +100,26 @@ def _merged_by_rounding(evidence: Evidence) -> int:
     return len(set(evidence.data.b)) - len(set(rounded))
 
 
-def _corollary1(n: int, algorithm: str) -> _Prediction:
+def _corollary1(n: int, resets: bool) -> _Prediction:
     steps = [(RESET, 1, 0)]
-    if algorithm == "ndta":
+    if not resets:
         steps = _additions(range(1, n)) + _passes([0, n - 1], *_singly(n - 2, 2))
-    counts = corollary1_counts(n, algorithm)
+    counts = corollary1_counts(n, "dta" if resets else "ndta")
     return _Prediction("Corollary 1", f"corollary1:{n}", {"n": n}, counts, steps)
 
 
-def _example1(m1: int, m2: int, epsilon: Rational, algorithm: str) -> _Prediction:
+def _example1(m1: int, m2: int, epsilon: Rational, resets: bool) -> _Prediction:
     n = m1 + m2
     suffix = _singly(n - 2, m1 + 3)
-    if algorithm == "dta":
+    if resets:
         scan = [(RESET, 1, 0), (RESET, m1, 0), *_additions(range(m1 + 1, n))]
         steps = scan + _passes([m1, n - 1], *suffix)
     else:
         # Unlike the proof's account, u_2 leaves in the same pass as v_1 and v_m2.
         prefix = [[0, m1 - 1], *_singly(m1 - 2, 2)]
         steps = _additions(range(1, n)) + _passes(*prefix, [1, m1, n - 1], *suffix)
-    values = {"m1": m1, "m2": m2, "epsilon": epsilon}
-    counts = example1_counts(m1, m2, algorithm)
+    values: dict[str, Rational | int] = {"m1": m1, "m2": m2, "epsilon": epsilon}
+    counts = example1_counts(m1, m2, "dta" if resets else "ndta")
     return _Prediction("Theorem 7", f"example1:{m1},{m2}", values, counts, steps)
 
 
@@ -151,4 +149,4 @@ def _describe(step: Step | None) -> str:
     if step is None:
         return "the end"
     action, i, number = step
-    return f"{_VERBS[action]} {i}" + (f" in pass {number}" if number else "")
+    return f"{VERBS[action]} {i}" + (f" in pass {number}" if number else "")

@@ -21,14 +21,14 @@ class Tolerance:
     a third of the bits must be right, up to 32 of them.
     """
 
-    rounding: Rational = 0
-    share: Rational = 0
+    rounding: Rational
+    share: Rational
 
     @classmethod
     def of(cls, data: ExactData, bits: int | None) -> "Tolerance":
         """The tolerance for a run of `bits` bits on `data`."""
         if bits is None:
-            return cls()
+            return cls(mpq(0), mpq(0))
         # A light element starts tau near -D / w, and a heavy one then multiplies its error.
         size = data.D * max(data.w) / min(data.w) + sum(data.w) * max(max(data.b), -min(data.b))
         rounding = _ROUNDINGS_PER_ELEMENT * len(data.b) * size * mpq(2) ** -bits

@@ -61,8 +61,33 @@ def test_a_saved_run_is_checked_as_it_is(cli, tmp_path):
     status, _, err = cli("verify", path, "-a", "dta")
     assert status == 2
     assert "its --algorithm is ndta" in err
+    assert "its --removal-order is insertion" in cli("verify", path, "-a", "ndta,swap")[2]
     cqk.save(replace(run, tau=run.tau + 1), path)
     assert cli("verify", path)[0] == 1
+
+
+def test_an_instance_can_be_typed_and_an_algorithm_given_options(cli, tmp_path):
+    command = ("verify", "--b", "1,4,5", "--w", "1,2,1", "-c", 7, "-a", "dta,prior")
+    status, out, _ = cli(*command, "-o", path := tmp_path / "report.json")
+    saved = json.loads(path.read_text())
+    assert (status, saved) == (0, json.loads(cli(*command, "--json")[1]))
+    assert "DTA, prior reset rule; one b with n = 3, w from 1 to 2, D = 7" in saved["scope"]
+    assert {check["scope"] for check in saved["checks"]} == {saved["scope"]}
+    assert saved["scope"] in out
+    assert saved["scope"] in cli(*command, "--details")[1]
+
+
+def test_a_function_is_run_only_when_it_is_named(cli, tmp_path):
+    (mine := tmp_path / "mine.py").write_text("def f(w, b, D):\n    return max(b) - D\n")
+    assert (
+        statuses(cli("verify", "corollary1:8", "-a", f"{mine}:f", "--json")[1])["listing"]
+        == "holds"
+    )
+    cqk.save(cqk.trace(cqk.instances.corollary1(8), f"{mine}:f"), path := tmp_path / "run.json")
+    assert statuses(cli("verify", path, "--json")[1])["listing"] == "not applicable"
+    assert statuses(cli("verify", path, "-a", f"{mine}:f", "--json")[1])["listing"] == "holds"
+    (other := tmp_path / "other.py").write_text("def f(w, b, D):\n    return b[1] - D\n")
+    assert statuses(cli("verify", path, "-a", f"{other}:f", "--json")[1])["listing"] == "violated"
 
 
 def test_symbolic_prints_latex_and_exits_1_on_a_false_identity(cli, monkeypatch):
@@ -70,7 +95,7 @@ def test_symbolic_prints_latex_and_exits_1_on_a_false_identity(cli, monkeypatch)
     assert status == 0
     assert r"\[ n + \sum_{k=1}^{n - 2} k = \frac{n \left(n - 1\right)}{2} + 1 \]" in out
     assert all(line.startswith(("%", r"\[")) for line in out.splitlines() if line)
-    monkeypatch.setitem(identities.PASS_SIZES, ("Corollary 1", "DTA"), (["n..1"], "n**2", "n"))
+    monkeypatch.setitem(identities.PASS_SIZES, ("Corollary 1", "DTA"), (["n..1"], "n**2"))
     status, out, _ = cli("verify", "--symbolic", "--json")
     unproved = [each["claim"] for each in json.loads(out)["derivations"] if not each["proved"]]
     assert (status, unproved) == (1, ["Corollary 1, DTA: examined"])
@@ -78,7 +103,13 @@ def test_symbolic_prints_latex_and_exits_1_on_a_false_identity(cli, monkeypatch)
 
 @pytest.mark.parametrize(
     "arguments",
-    [(), ("corollary1:8", "--symbolic"), ("corollary1:2",), ("corollary1:8", "-a", "quick")],
+    [
+        (),
+        ("corollary1:8", "--symbolic"),
+        ("corollary1:8", "-o", "report.csv"),
+        ("corollary1:2",),
+        ("corollary1:8", "-a", "quick"),
+    ],
 )
 def test_bad_input_is_one_line_and_exit_2(cli, arguments):
     status, out, err = cli("verify", *arguments)

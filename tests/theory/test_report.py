@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+import cqk_analysis as cqk
 from cqk_analysis.theory import Check, Comparison, Hypothesis, Report
 
 
@@ -41,3 +42,21 @@ def test_the_status_follows_from_hypotheses_and_comparisons():
     ]
     assert Report(checks[:2]).ok
     assert not Report(checks).ok
+
+
+def test_every_form_of_a_verdict_gives_its_scope():
+    report = cqk.verify(cqk.trace(cqk.Problem([1, 2, 1], [1, 4, 5], D=1), "median", "float64"))
+    scope = (
+        "this one run of Median Search, on one seed of its random choices; "
+        "one b with n = 3, w from 1 to 2, D = 1, float64 arithmetic"
+    )
+    for each in (report, *report):
+        assert each.scope == scope
+        assert all(scope in form for form in (str(each), repr(each), each._repr_html_()))
+
+
+def test_a_notebook_shows_the_content_as_text():
+    check = Check("<b>", "Theorem 1", [Hypothesis("met", True)], [Comparison("x", 1, "<", 10)])
+    for page in (check._repr_html_(), Report([check])._repr_html_()):
+        assert "x: 1 &lt; 10, slack 10^1.0" in page
+        assert "&lt;b&gt;" in page

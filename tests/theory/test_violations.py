@@ -42,7 +42,7 @@ TINY = Fraction(1, 10**60)
         ("makes one pass", example1(4, 9), "equivalence", "0 <= min(z)"),
         ("makes one pass", example1(4, 9), "separation", "examined"),
         ("resets at size 4", uniform(600), "no-reset", "|S| at a reset < kappa"),
-        ("resets at size 4", uniform(12), "no-reset", "resets = 0"),
+        ("resets at size 4", uniform(12), "no-reset-lemma", "resets = 0"),
     ],
 )
 def test_a_broken_algorithm_is_caught(fault, problem, name, claim):
@@ -166,6 +166,12 @@ def test_wrong_conversions_are_caught(monkeypatch):
     claims = " ".join(false_claims(cqk.verify(cqk.trace(POSITIVE))["equivalence"]))
     assert "twice its objective" in claims
     assert "CSP poses the same" in claims
+
+
+def test_a_threshold_too_low_for_theorem_5_is_caught():
+    run = cqk.trace(uniform(600))
+    check = cqk.verify(edited(run, 1, tau=run.initial_tau * 10))["no-reset"]
+    assert false_claims(check) == ["rho_i < tau for each i outside S, when |S| >= kappa"]
 
 
 def test_a_wrong_n0_is_caught(monkeypatch):

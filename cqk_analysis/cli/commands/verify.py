@@ -1,32 +1,42 @@
 """`cqk verify`."""
 
+import json
+from dataclasses import replace
 from itertools import groupby
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Context, Exit, Option
+from typer import Argument, Exit, Option
 
 import cqk_analysis as cqk
-from cqk_analysis.cli import options
-from cqk_analysis.cli.output import print_json, print_table, progress
-from cqk_analysis.cli.source import read_source
+from cqk_analysis.cli import completion, options
+from cqk_analysis.cli.destinations import check_destinations
+from cqk_analysis.cli.instance import read_instance
+from cqk_analysis.cli.output import print_json, print_prose, print_table, running
+from cqk_analysis.cli.source import exactness
+from cqk_analysis.cli.swelling import note_swelling
 from cqk_analysis.errors import InputError
 
 if TYPE_CHECKING:
-    from cqk_analysis.theory import Check, Report
+    from cqk_analysis.theory import Derivation, Report
 
 
 def verify(
-    context: Context,
     source: Annotated[
         str | None,
         Argument(
-            metavar="SOURCE", help="A problem or a saved run: a file, -, or such as corollary1:12."
+            metavar="SOURCE",
+            help="A problem or a saved run: a file, -, or such as corollary1:12.",
+            show_default=False,
+            autocompletion=completion.sources,
         ),
     ] = None,
-    algorithm: options.Algorithm = "dta",
-    arithmetic: options.Arithmetic = "exact",
-    reset_rule: options.ResetRule = "updated",
-    removal_order: options.RemovalOrder = "insertion",
+    algorithm: options.Algorithm = None,
+    arithmetic: options.Arithmetic = None,
+    reset_rule: options.ResetRule = None,
+    removal_order: options.RemovalOrder = None,
+    b: options.TypedB = None,
+    w: options.TypedW = None,
     c: options.GivenC = None,
     D: options.GivenD = None,
     encoding: options.Encoding = None,
@@ -38,75 +48,100 @@ def verify(
         bool, Option("--symbolic", help="Instead, prove the identities and print them as LaTeX.")
     ] = False,
     as_json: options.AsJson = False,
+    out: Annotated[Path | None, options.out("Save the result as .json.")] = None,
 ) -> None:
-    """Check the paper's theorems on a run. Exit 1 if one is violated."""
-    if symbolic == (source is not None):
-        raise InputError("give either a SOURCE, such as corollary1:12, or --symbolic")
-    if source is None:
-        raise Exit(0 if _derive(as_json) else 1)
-    from cqk_analysis.formats.saved.reports import report_document
+    """Check the paper's theorems on a run, and that the run is genuine. Exit 1 on a violation."""
+    if symbolic == any(each is not None for each in (source, b, w)):
+        raise InputError("give either a SOURCE, such as corollary1:12 or --b 1,4,5, or --symbolic")
+    if out and out.suffix.lower() != ".json":
+        raise InputError(f"cannot write {out}: a report is saved as .json")
+    check_destinations(out, source=source)
+    from cqk_analysis.formats.dataset import Reading
+    from cqk_analysis.formats.saved.reports import derivations_document, report_document
 
-    with progress("verifying"):
-        run = read_source(source, c, D, arithmetic, encoding=encoding, decimal=decimal)
-        if isinstance(run, cqk.Problem):
-            run = cqk.trace(run, algorithm, arithmetic, reset_rule, removal_order)
+    if symbolic:
+        derivations = cqk.theory.derivations()
+        _give(derivations_document(derivations), as_json, out)
+        if not as_json:
+            _print_derivations(derivations)
+        raise Exit(0 if all(each.proved for each in derivations) else 1)
+
+    with running("tracing") as traced:
+        reading = Reading(c, D, exactness(arithmetic or "exact"), encoding, decimal)
+        content = read_instance(source, b, w, reading)
+        if isinstance(content, cqk.Trace):
+            run = _saved_run(content, algorithm, arithmetic, reset_rule, removal_order)
         else:
-            _refuse_other_options(context, run)
-        report = cqk.verify(run)
-    if as_json:
-        print_json(report_document(run, report))
-    else:
+            problem = content.problem()
+            note_swelling(problem, arithmetic or "exact")
+            settings = (algorithm or "dta", arithmetic or "exact", reset_rule, removal_order)
+            run = cqk.trace(problem, *settings, progress=traced)
+    with running("verifying") as verified:
+        report = cqk.verify(run, verified)
+    if as_json or out:  # writing out every digit can take longer than the checks
+        _give(report_document(run, report), as_json, out)
+    if not as_json:
         print(f"{run.label}, n = {run.problem.n:,}\n")
         (_print_details if details else _print_summary)(report)
+        print_prose(f"Scope: {report.scope}.")
     raise Exit(0 if report.ok else 1)
 
 
-def _refuse_other_options(context: Context, run: "cqk.Trace") -> None:
-    for name, asked in options.given(context, *options.RUN_OPTIONS).items():
+def _saved_run(
+    run: "cqk.Trace",
+    algorithm: str | None,
+    arithmetic: str | None,
+    reset_rule: str | None,
+    removal_order: str | None,
+) -> "cqk.Trace":
+    """`run`, if what was typed agrees with it. A user's run takes the function that was named."""
+    typed = {"arithmetic": arithmetic, "reset_rule": reset_rule, "removal_order": removal_order}
+    if algorithm is not None:
+        named = cqk.algorithm(algorithm)
+        if named.function is not None and not run.definition.can_run:
+            run = replace(run, made_by=cqk.algorithm(named, run.algorithm))
+        else:
+            typed = {"algorithm": named.name, **typed, **named.options.chosen}
+    for name, asked in typed.items():
         saved = getattr(run, name)
-        if asked not in (saved, saved.partition(":")[0]):
+        if asked not in (None, saved, saved.partition(":")[0]):
             option = name.replace("_", "-")
             raise InputError(f"a saved run is checked as it is, and its --{option} is {saved}")
+    return run
+
+
+def _give(document: object, as_json: bool, out: Path | None) -> None:
+    if out:
+        from cqk_analysis.runtime.atomic import write_text
+
+        write_text(out, json.dumps(document, allow_nan=False) + "\n")
+    if as_json:
+        print_json(document)
 
 
 def _print_summary(report: "Report") -> None:
-    rows = [(check.name, check.theorem, check.status, check.reason) for check in report.checks]
-    print_table(("check", "theorem", "status", "compared"), rows, "<<<<")
-    if with_values := [check for check in report.checks if check.values]:
-        print()
-    for check in with_values:
-        print(f"{check.name}: {_values(check)}")
+    header, *rows = report.table
+    print_table(header, rows, "<<<<")
+    print()
+    for check in report.checks:
+        if check.values:
+            print_prose(f"{check.name}: {check.constants}")
 
 
 def _print_details(report: "Report") -> None:
     for check in report.checks:
         print(f"{check.name} ({check.theorem}): {check.status}")
-        for hypothesis in check.hypotheses:
-            print(f"  {'given' if hypothesis.met else 'needs'}  {hypothesis}")
-        if check.values:
-            print(f"  with   {_values(check)}")
-        for comparison in check.comparisons:
-            print(f"  {'true ' if comparison.holds else 'FALSE'}  {comparison}")
+        for standing, statement in check.details:
+            print(f"  {standing:5}  {statement}")
+    print()
 
 
-def _values(check: "Check") -> str:
-    from cqk_analysis.notation import abbreviate
-
-    return ", ".join(f"{name} = {abbreviate(value, 12)}" for name, value in check.values.items())
-
-
-def _derive(as_json: bool) -> bool:
-    """Print the derivations as LaTeX that can be pasted whole, and say whether all are proved."""
-    from cqk_analysis.formats.saved.reports import derivations_document
-
-    document = derivations_document(cqk.theory.derivations())
-    if as_json:
-        print_json(document)
-    else:
-        for topic, listed in groupby(document["derivations"], lambda each: each["topic"]):
-            print(f"%% {topic}")
-            for each in listed:
-                print(f"% {'proved' if each['proved'] else 'NOT PROVED'}: {each['claim']}")
-                print(rf"\[ {each['latex']} \]")
-            print()
-    return bool(document["ok"])
+def _print_derivations(derivations: "list[Derivation]") -> None:
+    """As LaTeX that can be pasted whole."""
+    for topic, listed in groupby(derivations, lambda each: each.topic):
+        print(f"%% {topic}")
+        for each in listed:
+            print(f"% {'proved' if each.proved else 'NOT PROVED'}: {each.claim}")
+            print(f"% given {', '.join(each.assumptions)}")
+            print(rf"\[ {each.latex} \]")
+        print()

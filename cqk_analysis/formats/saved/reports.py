@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from dataclasses import asdict
-from typing import Any
 
 from cqk_analysis.formats.saved.versions import DERIVATIONS, REPORT, stamp
 from cqk_analysis.notation import lossless
@@ -11,7 +10,7 @@ from cqk_analysis.theory import Check, Comparison, Derivation, Report
 from cqk_analysis.tracing import Trace
 
 
-def report_document(run: Trace, report: Report) -> dict[str, Any]:
+def report_document(run: Trace, report: Report) -> dict[str, object]:
     """The checks of `run` as JSON values. Rationals are text, and an infinite slack is null."""
     return {
         **stamp(REPORT),
@@ -21,26 +20,34 @@ def report_document(run: Trace, report: Report) -> dict[str, Any]:
         "reset_rule": run.reset_rule,
         "removal_order": run.removal_order,
         "ok": report.ok,
+        "scope": report.scope,
         "checks": list(map(_check, report.checks)),
     }
 
 
-def derivations_document(derivations: Iterable[Derivation]) -> dict[str, Any]:
+def derivations_document(derivations: Iterable[Derivation]) -> dict[str, object]:
     """The symbolic derivations as JSON values."""
     listed = [
-        {"topic": each.topic, "claim": each.claim, "proved": each.proved, "latex": each.latex}
+        {
+            "topic": each.topic,
+            "claim": each.claim,
+            "assumptions": list(each.assumptions),
+            "proved": each.proved,
+            "latex": each.latex,
+        }
         for each in derivations
     ]
     ok = all(each["proved"] for each in listed)
     return {**stamp(DERIVATIONS), "ok": ok, "derivations": listed}
 
 
-def _check(check: Check) -> dict[str, Any]:
+def _check(check: Check) -> dict[str, object]:
     return {
         "name": check.name,
         "theorem": check.theorem,
         "status": check.status,
         "reason": check.reason,
+        "scope": check.scope,
         "slack": _finite(check.slack),
         "hypotheses": list(map(asdict, check.hypotheses)),
         "comparisons": list(map(_comparison, check.comparisons)),
@@ -48,7 +55,7 @@ def _check(check: Check) -> dict[str, Any]:
     }
 
 
-def _comparison(comparison: Comparison) -> dict[str, Any]:
+def _comparison(comparison: Comparison) -> dict[str, object]:
     return {
         "claim": comparison.claim,
         "left": lossless(comparison.left),
