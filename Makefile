@@ -16,7 +16,7 @@ lint: .venv/development
 	$(BIN)/lint-imports
 
 docs: .venv/development
-	$(BIN)/mkdocs build
+	$(BIN)/sphinx-build -q --fail-on-warning --fresh-env --conf-dir docs . out/site
 
 figures: .venv/runtime
 	$(BIN)/python -m experiments $(ARGS)

@@ -13,7 +13,7 @@ settings.load_profile("seeded")
 # The frameworks are extras. Without them their examples are left out, and their tests skip.
 collect_ignore = [f"cqk_analysis/{name}.py" for name in ("torch", "jax") if not find_spec(name)]
 collect_ignore += ["docs/gradients.md"] if collect_ignore else []
-collect_ignore += ["docs/hooks.py"]  # which needs MkDocs, and has no examples
+collect_ignore += ["docs/conf.py"]  # which needs Sphinx, and has no examples
 
 
 @pytest.fixture(autouse=True)
