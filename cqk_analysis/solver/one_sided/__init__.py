@@ -3,6 +3,6 @@
 Given D:  sum(w * max(b - tau, 0)) = D.        Given c:  sum(w * min(b, tau)) = c.
 """
 
-from cqk_analysis.solver.one_sided.equation import Ramps, Root
+from cqk_analysis.solver.one_sided.ramps import Ramps
 
-__all__ = ["Ramps", "Root"]
+__all__ = ["Ramps"]

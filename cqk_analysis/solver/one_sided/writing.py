@@ -6,9 +6,7 @@ import numpy as np
 
 from cqk_analysis.core.vectors import Vector
 from cqk_analysis.runtime.compiling import kernel
-from cqk_analysis.solver.one_sided.terms import value_at, weight_at
 from cqk_analysis.solver.shared.intrinsics import finish_streaming, stream_line
-from cqk_analysis.solver.shared.numerics import BLOCK
 
 
 @kernel(borrows=True)
@@ -47,27 +45,6 @@ def write_surplus(
 ) -> None:
     """out = w * max(b - tau, 0) for tau = pivot - drop, which is never formed, so never rounded."""
     for i in range(np.uint64(start), np.uint64(stop)):
-        surplus = (value_at(b, i, absolute) - pivot) + drop
+        surplus = ((abs(b[i]) if absolute else b[i]) - pivot) + drop
         signed = math.copysign(surplus, b[i]) if absolute else surplus
-        out[i] = weight_at(w, i) * signed if surplus > 0 else 0.0
-
-
-@kernel(borrows=True)
-def write_sparse_surplus(
-    b: Vector,
-    ceilings: Vector,
-    pivot: float,
-    drop: float,
-    absolute: bool,
-    out: Vector,
-    first: int,
-    last: int,
-) -> None:
-    """`write_surplus` with unit weights, which reads no block that is known to give zeros."""
-    for start in range(first, last, BLOCK):
-        stop = min(start + BLOCK, last)
-        if (ceilings[start // BLOCK] - pivot) + drop > 0:
-            write_surplus(None, b, pivot, drop, absolute, out, start, stop)
-        else:
-            for i in range(np.uint64(start), np.uint64(stop)):
-                out[i] = 0.0
+        out[i] = (1.0 if w is None else w[i]) * signed if surplus > 0 else 0.0

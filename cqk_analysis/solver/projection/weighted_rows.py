@@ -10,9 +10,8 @@ import numpy as np
 
 from cqk_analysis.core.vectors import Vector
 from cqk_analysis.runtime.compiling import kernel
-from cqk_analysis.solver.one_sided.passes import UNBOUNDED
-from cqk_analysis.solver.one_sided.selection import root_of, select
-from cqk_analysis.solver.one_sided.terms import value_at
+from cqk_analysis.solver.one_sided.quickselect import root_of, select
+from cqk_analysis.solver.one_sided.sweeping import UNBOUNDED
 from cqk_analysis.solver.projection.outcomes import UNDONE
 from cqk_analysis.solver.shared.intrinsics import fma
 from cqk_analysis.solver.shared.numerics import add_compensated
@@ -52,14 +51,14 @@ def _project(
 ) -> bool:
     total, safe = (0.0, 0.0), SAFE_RADII[0] <= radius or radius == 0
     for i in range(len(y)):
-        safe &= (SAFE_WEIGHTS[0] < w[i] < SAFE_WEIGHTS[1]) & (value_at(y, i, absolute) < math.inf)
+        safe &= (SAFE_WEIGHTS[0] < w[i] < SAFE_WEIGHTS[1]) & (_value_at(y, i, absolute) < math.inf)
         total = add_compensated(total, w[i] * abs(y[i]))
     if not safe:
         return False
     if radius == 0:
         unmasked = False
         for i in range(len(y)):
-            unmasked, out[i] = unmasked or value_at(y, i, absolute) > -math.inf, 0.0
+            unmasked, out[i] = unmasked or _value_at(y, i, absolute) > -math.inf, 0.0
         return unmasked
     if absolute and total[0] + total[1] <= radius:
         for i in range(len(y)):
@@ -70,22 +69,28 @@ def _project(
     y0, w0 = 0.0, 1.0
     for _ in range(_RECENTRINGS):
         for i in range(len(y)):
-            ratios[i] = copies[i] = _relative_ratio(value_at(y, i, absolute), w[i], y0, w0)
+            ratios[i] = copies[i] = _relative_ratio(_value_at(y, i, absolute), w[i], y0, w0)
             squares[i] = w[i] * w[i]
         state = select(squares, copies, UNBOUNDED, False, radius)
         pivot, drop = root_of(state, False, radius)
-        if not (math.isfinite(pivot - drop) and state[2] > 0):
+        if not (math.isfinite(pivot - drop) and state.weight > 0):
             return False
-        if abs(pivot - drop) * state[2] <= 1.5 * radius:
+        if abs(pivot - drop) * state.weight <= 1.5 * radius:
             for i in range(len(y)):
                 share = w[i] * max((ratios[i] - pivot) + drop, 0.0)
                 out[i] = _shrunk(y[i], share) if absolute else share
             return True
         lowest = math.inf  # of the active ratios; the bracket's end need not be one
         for i in range(len(y)):
-            if state[1] <= ratios[i] < lowest:
-                lowest, y0, w0 = ratios[i], value_at(y, i, absolute), w[i]
+            if state.hi <= ratios[i] < lowest:
+                lowest, y0, w0 = ratios[i], _value_at(y, i, absolute), w[i]
     return False
+
+
+@kernel(inline=True, borrows=True)
+def _value_at(y: Vector, i: int, absolute: bool) -> float:
+    value = np.float64(y[i])
+    return abs(value) if absolute else value
 
 
 @kernel(inline=True)

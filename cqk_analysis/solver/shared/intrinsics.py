@@ -71,30 +71,12 @@ def mask_of_flags(_: Any, flags: Any, start: Any) -> Any:
 
 
 @instruction
-def mask_between(_: Any, array: Any, start: Any, lo: Any, hi: Any) -> Any:
-    """A bit for each of the 64 floats from `start`: whether it is NaN or lies inside (lo, hi)."""
-
-    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vector = ir.VectorType(_DOUBLE, 64)
-        values = builder.fpext(_load_64(context, builder, signature, arguments), vector)
-        first, everywhere = _WORD(0), ir.VectorType(_WORD, 64)(None)
-        low, high = (
-            builder.shuffle_vector(builder.insert_element(values, end, first), values, everywhere)
-            for end in arguments[2:]
-        )
-        above = builder.fcmp_unordered(">", values, low)
-        return builder.bitcast(
-            builder.and_(above, builder.fcmp_unordered("<", values, high)), _MASK
-        )
-
-    return types.int64(array, types.int64, types.float64, types.float64), emit
-
-
-@instruction
 def request_line(_: Any, array: Any, index: Any) -> Any:
-    """Start to fetch the cache line of array[index]. Harmless past the end."""
+    """Start to fetch the cache line of array[index]. Harmless past the end, and for None."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        if array == types.none:
+            return
         address = ir.IntType(8).as_pointer()
         kind = ir.FunctionType(ir.VoidType(), [address, _WORD, _WORD, _WORD])
         function = builder.module.declare_intrinsic("llvm.prefetch", [address], kind)

@@ -61,7 +61,8 @@ def median_of_three(b: Vector, count: int) -> float:
 @kernel(inline=True)
 def middle_of(x: float, y: float, z: float) -> float:
     """The median."""
-    return float(max(min(x, y), min(max(x, y), z)))
+    low, high = (x, y) if x < y else (y, x)  # each use of min or max would be compiled apart
+    return low if z < low else high if z > high else z
 
 
 @kernel(inline=True)

@@ -6,6 +6,7 @@ import numpy as np
 
 from cqk_analysis.core.vectors import Vector
 from cqk_analysis.runtime.compiling import kernel
+from cqk_analysis.solver.shared.lanes import larger, smaller
 from cqk_analysis.solver.shared.numerics import median_of_three
 
 _CHEAP_SHARE = 0.05
@@ -25,13 +26,14 @@ def sample_position(k: int, count: int, n: int) -> int:
     mixed = np.uint64(k + 1) * np.uint64(0x9E3779B97F4A7C15)
     mixed = (mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
     offset = np.int64(mixed >> np.uint64(40)) * 2.0**-24
-    return min(int((k + offset) * (n / count)), n - 1)
+    position: int = smaller(np.int64((k + offset) * (n / count)), n - 1)
+    return position
 
 
 @kernel()
 def sampling_error(total: float, squares: float, count: int) -> float:
     """The standard deviation of a sum of `count` random terms, from their sum and their squares."""
-    return math.sqrt(max(squares - total * total / count, 1e-24 * squares))
+    return math.sqrt(larger(squares - total * total / count, 1e-24 * squares))
 
 
 @kernel()
@@ -54,7 +56,7 @@ def affordable(
         inside += (low < value) & (value < high)
     if count <= _CHEAP_SHARE * len(breakpoints):
         return lo, hi
-    if inside <= max(_DEAR_SHARE * len(breakpoints), _NEVER_DEAR):
+    if inside <= larger(_DEAR_SHARE * len(breakpoints), _NEVER_DEAR):
         return low, high
     third = count // 3
     for k in range(3):
