@@ -6,12 +6,17 @@ import tracemalloc
 from collections.abc import Callable, Mapping
 
 
-def medians(work: Mapping[str, Callable[[], object]], rounds: int = 7) -> dict[str, float]:
-    """Median seconds a call. A first call compiles and is not counted; quick calls are batched."""
+def medians(
+    work: Mapping[str, Callable[[], object]], rounds: int = 7, batch: float = 0.02
+) -> dict[str, float]:
+    """Median seconds a call. A first call compiles and is not counted.
+
+    Quick calls are repeated for `batch` seconds a round.
+    """
     batches = {}
     for name, call in work.items():
         call()
-        batches[name] = max(1, min(2000, int(0.02 / _seconds(call, 1))))
+        batches[name] = max(1, min(2000, int(batch / _seconds(call, 1))))
     samples: dict[str, list[float]] = {name: [] for name in work}
     for _ in range(rounds):
         for name, call in work.items():
