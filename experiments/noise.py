@@ -4,7 +4,7 @@ from itertools import pairwise, takewhile
 
 import cqk_analysis as cqk
 from cqk_analysis.plot.style import BLACK, BLUE, GREEN, GREY, ORANGE, VERMILION
-from cqk_analysis.theory.pass_limit import pass_limit
+from cqk_analysis.theory import pass_limit
 from experiments.harness import Case, Report, Row, Scale
 from experiments.harness.paper import select
 

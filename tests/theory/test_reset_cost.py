@@ -6,13 +6,11 @@ from hypothesis import strategies as st
 
 import cqk_analysis as cqk
 from cqk_analysis.instances import corollary1, dta_worst, extra_pass, prior_trap, swap_trap
-from cqk_analysis.theory.evidence import Evidence
-from cqk_analysis.theory.reset_cost import check_reset_cost
 from tests.oracle import small_problems
 
 
 def checked(run):
-    return check_reset_cost(Evidence(run))
+    return cqk.verify(run)["reset-cost"]
 
 
 @given(small_problems(), st.sampled_from(["insertion", "reverse"]))
@@ -27,7 +25,7 @@ def test_it_holds_whenever_dta_resets(problem, order):
 
 @pytest.mark.parametrize("n", [5, 6, 40])
 def test_extra_pass_meets_both_bounds(n):
-    passes, examined, _ = checked(cqk.trace(extra_pass(n))).comparisons
+    passes, examined = checked(cqk.trace(extra_pass(n))).comparisons
     assert (passes.left, passes.right) == (3, 3)
     assert (examined.left, examined.right) == (3 * n - 6, 3 * n - 6)
 
@@ -52,10 +50,10 @@ def test_each_hypothesis_is_named(problem, spec, arithmetic, needs):
     assert (check.status, needs in check.reason) == ("not applicable", True)
 
 
-def test_the_prior_rules_run_passed_off_as_the_listings_breaks_every_claim():
+def test_the_prior_rules_run_passed_off_as_the_listings_breaks_both_bounds():
     listing, prior = (cqk.trace(prior_trap(8), spec) for spec in ("dta", "dta,prior"))
     check = checked(replace(listing, counts=prior.counts, active_sizes=prior.active_sizes))
-    assert [comparison.holds for comparison in check.comparisons] == [False] * 3
+    assert [comparison.holds for comparison in check.comparisons] == [False, False]
 
 
 @pytest.mark.parametrize(
