@@ -240,7 +240,7 @@ def require_problem(value: object) -> None:
 
 def _has_floats(entries: Vector) -> bool:
     """Whether this is an array of machine numbers, or a list with a float in it."""
-    return entries.dtype != object or not {float, np.float64}.isdisjoint(map(type, entries))
+    return not entries.dtype.hasobject or not {float, np.float64}.isdisjoint(map(type, entries))
 
 
 def _in_floats(w: Vector, b: Vector, side: float) -> FloatData | None:

@@ -13,6 +13,7 @@ from cqk_analysis.core.labels import require_paired
 from cqk_analysis.core.rationals import Rational
 from cqk_analysis.errors import InputError
 
+_GLANCE = 256
 _WHOLE_FLOATS = 2**53
 _MACHINE_NUMBERS = (float, int, np.integer, np.bool_, np.float32, np.float16)
 _PLAIN_NUMBERS = (*_MACHINE_NUMBERS, Fraction, Decimal, Rational)
@@ -41,6 +42,8 @@ def plain_array(values: Any, name: str, masked_as: float | None = None) -> NDArr
 
 def as_floats(array: NDArray[Any]) -> NDArray[np.float64] | None:
     """An array of objects or of long doubles in float64, if that is quickly seen to round none."""
+    if array.size > _GLANCE and as_floats(array.flat[:_GLANCE]) is None:
+        return None
     if array.dtype == object and not _holds_only(array, _MACHINE_NUMBERS):
         return None
     try:
@@ -50,7 +53,7 @@ def as_floats(array: NDArray[Any]) -> NDArray[np.float64] | None:
         return None
     if array.dtype == object:
         return None if _has_rounded(array, floats) else floats
-    return floats if np.array_equal(floats, array, equal_nan=True) else None
+    return floats if ((floats == array) | np.isnan(floats)).all() else None
 
 
 def nearest_floats(array: NDArray[Any]) -> NDArray[Any] | None:

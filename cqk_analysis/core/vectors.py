@@ -39,7 +39,7 @@ def given_entries(values: object, name: str) -> Vector:
         if array.dtype.kind == "b":
             return array.astype(np.uint8)
         if array.dtype.kind == "f":
-            return array.copy() if (floats := as_floats(array)) is None else floats
+            return array if (floats := as_floats(array)) is None else floats
         values = array
     elif isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Iterable):
         raise InputError(f"{name} must be a sequence of numbers, not {type(values).__name__}")
@@ -110,7 +110,7 @@ def float_vector(vector: Vector, dtype: DTypeLike = np.float64) -> Vector:
 
     The result is always contiguous and read-only, so a kernel is compiled for one layout.
     """
-    if vector.dtype == object:
+    if vector.dtype.hasobject:
         bits = 24 if np.dtype(dtype) == np.float32 else 53
         vector = np.array([to_float(entry, bits) for entry in vector])
     flags = vector.flags
@@ -123,7 +123,7 @@ def float_vector(vector: Vector, dtype: DTypeLike = np.float64) -> Vector:
 def read_only(vector: Vector) -> Vector:
     """A view that cannot be written through."""
     view = vector.view()
-    view.setflags(write=False)
+    view.setflags(False)
     return view
 
 

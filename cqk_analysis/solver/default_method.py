@@ -9,7 +9,7 @@ from cqk_analysis.core.rationals import to_float
 from cqk_analysis.core.vectors import Vector, fits_float64, float_vector
 from cqk_analysis.problem import Problem
 from cqk_analysis.runtime.compiling import compiled
-from cqk_analysis.solver.shared.arrays import warn_of_rationals
+from cqk_analysis.solver.shared.arrays import FLOAT64, warn_of_rationals
 from cqk_analysis.solver.shared.numerics import ACCURACY, is_accurate
 from cqk_analysis.solver.shared.roots import Root
 from cqk_analysis.solver.short_ramps import LONGEST, ShortRamps, cap
@@ -26,17 +26,21 @@ _FEW_EXACT = 1000  # exact data this short is solved exactly, whether or not flo
 
 def short_solution(problem: Problem) -> Solution | None:
     """What `trusted_root` would give, in one call, for a short problem that is plainly sound."""
-    n = problem.n
-    if n > LONGEST or problem.has_exact_bounds or (data := problem.in_floats()) is None:
+    data = None if problem.has_exact_bounds else problem.in_floats()
+    if data is None or (n := len(data.b)) > LONGEST:
         return None
-    room, x, given_c = np.empty((2, n)), data.b.astype(np.float64), problem.given == "c"
-    room[0] = data.w
-    pivot, drop, weight, error, scale, is_clear = compiled(cap)(room, x, given_c, data.right_side)
+    w, b, target = data
+    room, x, given_c = np.empty((2, n)), b.astype(FLOAT64), problem.given == "c"
+    room[0] = w
+    pivot, drop, weight, error, scale, is_clear = compiled(cap)(room, x, given_c, target)
     tau = pivot - drop
-    if not is_clear or not 0 < scale < math.inf or (given_c and _hides(tau, weight, scale)):
+    if not (is_clear and 1e-150 * (1 + weight) < scale < math.inf):
         return None
-    residual = abs(error) / scale
-    return Solution(x, tau, 1, residual) if is_accurate(residual, scale, n + weight) else None
+    if (residual := abs(error) / scale) <= ACCURACY / 2 and not (
+        given_c and _hides(tau, weight, scale)
+    ):
+        return Solution(x, tau, 1, residual)
+    return None
 
 
 def equation_of(problem: Problem) -> Equation:

@@ -1,6 +1,7 @@
 """Reading and checking the arguments of `solve_knapsack`."""
 
 import math
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 
@@ -10,35 +11,53 @@ from cqk_analysis.core.containers import nearest_floats, plain_array
 from cqk_analysis.core.vectors import Vector, float_vector, require_one_length
 from cqk_analysis.errors import InputError
 from cqk_analysis.notation import abbreviate
-from cqk_analysis.solver.knapsack.selection import ROWS
-from cqk_analysis.solver.knapsack.short import LONGEST
 from cqk_analysis.solver.knapsack.terms import Terms
 from cqk_analysis.solver.shared.arrays import FLOAT64, is_between, place, real_array, require_all
 from cqk_analysis.solver.shared.numerics import BLOCK
 
 NAMES = Terms._fields
-_PAIRED_ROWS = (1, 2)  # a + tau * b can cancel all but the rounding of these two
+_CANCELLING = (1, 2)  # a + tau * b can cancel all but the rounding of these two
 
 
-def short_table(given: tuple[object, ...]) -> Vector | None:
-    """The commonest small call, of float64 arrays and single numbers, laid out in few steps."""
-    lead = given[1] if type(given[1]) is np.ndarray else given[2]
-    if type(lead) is not np.ndarray or lead.ndim != 1 or not 0 < len(lead) <= LONGEST:
-        return None
-    shape, is_rounded = lead.shape, False
-    table = np.empty((ROWS, shape[0]))
-    for row, value in enumerate(given):
+def plain_columns(given: tuple[object, ...]) -> tuple[int, Sequence[Vector | float]]:
+    """n and the arguments, if they are float64 vectors and numbers that need no care, or else 0."""
+    columns: list[Vector | float] = []
+    n, is_rounded = 0, False
+    for value in given:
         if type(value) is np.ndarray:
-            if value.dtype is not FLOAT64 or value.shape != shape:
-                return None
-        elif not isinstance(value, float) and not (type(value) is int and abs(value) <= 2**53):
-            if row in _PAIRED_ROWS or type(value) not in (int, Fraction, Decimal):
-                return None
-            if (value := nearest_floats(np.array([value], object))) is None:
-                return None
+            if value.dtype is not FLOAT64 or value.ndim != 1 or not (size := len(value)):
+                return 0, ()
+            if n and size != n:
+                return 0, ()
+            n = size
+            columns.append(value)
+        elif isinstance(value, float) or (type(value) is int and abs(value) <= 2**53):
+            columns.append(value)
+        elif type(value) in (int, Fraction, Decimal) and len(columns) not in _CANCELLING:
+            floats = nearest_floats(np.array([value], object))
+            if floats is None or is_rounded:  # two rounded bounds might have crossed
+                return 0, ()
             is_rounded = True
-        table[row] = value
-    return None if is_rounded and (table[3] == table[4]).any() else table
+            columns.append(floats.item())
+        else:
+            return 0, ()
+    return n, columns
+
+
+def as_rows(columns: Sequence[Vector | float], n: int) -> Vector:
+    """Five rows of n, for a short problem."""
+    rows = np.empty((5, n))
+    rows[0], rows[1], rows[2], rows[3], rows[4] = columns
+    return rows
+
+
+def as_terms(columns: Sequence[Vector | float], n: int) -> Terms:
+    """Machine vectors and single numbers in the one layout that the kernels are compiled for."""
+    lengths = [min(n, BLOCK), n, *[min(n, BLOCK)] * 3]
+    return Terms._make(
+        float_vector(column if isinstance(column, np.ndarray) else np.full(length, float(column)))
+        for column, length in zip(columns, lengths, strict=True)
+    )
 
 
 def given_arrays(given: tuple[object, ...]) -> list[Vector]:
@@ -58,10 +77,8 @@ def float_terms(arrays: list[Vector], n: int) -> Terms | None:
         floats = nearest_floats(array if array.ndim else array.reshape(1))
         if floats is None and (floats := nearest_floats(real_array(array, name).ravel())) is None:
             return None
-        if not array.ndim:
-            floats = floats.repeat(n if name == "a" else min(n, BLOCK))
-        columns.append(float_vector(floats))
-    terms = Terms(*columns)
+        columns.append(floats if array.ndim else floats.item())
+    terms = as_terms(columns, n)
     if any(bound.dtype.kind != "f" or bound.itemsize > 8 for bound in arrays[3:]):
         _require_order_where_equal(arrays, terms)
     return terms

@@ -19,7 +19,7 @@ from cqk_analysis.solver.shared.numerics import is_accurate, relative
 from cqk_analysis.solver.solution import Solution
 
 _PIVOTS = 5
-_NEAR = 1e-11  # the share of itself within which a first multiplier is expected to be right
+_NEAR = 1e-14  # the share of itself within which a first multiplier is expected to be right
 _MOST_CANCELLED = 8
 
 

@@ -12,7 +12,6 @@ from cqk_analysis.solver.knapsack.newton import by_newton
 from cqk_analysis.solver.knapsack.passes import sweep, write
 from cqk_analysis.solver.knapsack.prediction import predict
 from cqk_analysis.solver.knapsack.selection import UNBOUNDED, State, select, tabulate
-from cqk_analysis.solver.knapsack.short import table_of
 from cqk_analysis.solver.knapsack.terms import ON_A_JUMP, SPARE, STAND_IN, Terms, Trial
 from cqk_analysis.solver.shared.bracketing import Knowledge, shrink
 from cqk_analysis.solver.shared.numerics import BLOCK, total_of
@@ -20,6 +19,7 @@ from cqk_analysis.solver.shared.sampling import sample_size
 from cqk_analysis.solver.shared.threads import over_pieces
 
 _SMALL = 1000
+_CACHED = 1 << 20
 _LARGE = 500_000
 _BLOCKS_TO_A_SAMPLED_ONE = 17  # odd, so that periods that are powers of two cannot hide
 
@@ -73,8 +73,7 @@ class Clips(NamedTuple):
     def root(self, threads: int, warm_start: float | None) -> tuple[float, int]:
         """The multiplier, and the number of passes."""
         inner, passes = shrink(self, _SMALL, threads, warm_start)
-        table = table_of(inner.terms)
-        compiled(tabulate)(table)
+        table = compiled(tabulate)(np.array(inner.terms))
         return compiled(select)(table, inner.state, self.r)[0], passes
 
 
@@ -85,18 +84,18 @@ def _gathered(tables: list[Vector], r: float, state: State) -> Clips:
 def first_trial(terms: Terms, task: Task) -> Trial:
     """Seek the multiplier, and write its x."""
     r, at_most, x, threads, warm_start = task
-    spent = 0
+    state, spent = UNBOUNDED, 0
     if at_most:
         _, error, scale, spent = _written(terms, task, 0.0, 0.0, 1)
         if error <= SPARE * scale < math.inf:
             return Trial(0.0, max(error, 0.0), scale, spent)
-    if len(x) < _LARGE:
+    if len(x) <= _CACHED:
         start = math.nan if warm_start is None else warm_start
-        is_done, tau, error, scale, passes = compiled(by_newton)(terms, r, x, start)
-        spent += passes
-        if is_done:
-            return Trial(tau, error, scale, spent)
-    tau, passes = Clips(terms, r).root(threads, warm_start)
+        lo, hi, error, scale, passes = compiled(by_newton)(terms, r, x, start)
+        if lo == hi:
+            return Trial(lo, error, scale, spent + passes)
+        state, spent = State(lo, hi, 0.0, 0.0), spent + passes
+    tau, passes = Clips(terms, r, state).root(threads, warm_start)
     return _written(terms, task, tau, 0.0, spent + passes)
 
 

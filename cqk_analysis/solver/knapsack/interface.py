@@ -8,19 +8,21 @@ from cqk_analysis.core.vectors import Vector, capacity_slack, read_only
 from cqk_analysis.runtime.compiling import compiled
 from cqk_analysis.solver.knapsack.arguments import (
     NAMES,
+    as_rows,
+    as_terms,
     float_terms,
     given_arrays,
+    plain_columns,
     require_valid,
-    short_table,
 )
 from cqk_analysis.solver.knapsack.certifying import Task, trusted_solution
 from cqk_analysis.solver.knapsack.rational import exact_solution, feasible_target, require_bounded
 from cqk_analysis.solver.knapsack.rounded_data import despite_rounding
-from cqk_analysis.solver.knapsack.short import solve_table
+from cqk_analysis.solver.knapsack.short import LONGEST, solve_rows
 from cqk_analysis.solver.knapsack.terms import FAR, Terms, Trial
 from cqk_analysis.solver.options import starting_point
 from cqk_analysis.solver.shared.arrays import real_array, warn_of_rationals
-from cqk_analysis.solver.shared.numerics import SMALLEST_NORMAL, is_accurate
+from cqk_analysis.solver.shared.numerics import ACCURACY, SMALLEST_NORMAL
 from cqk_analysis.solver.shared.outputs import deliver, require_out, room_for
 from cqk_analysis.solver.shared.threads import thread_count
 from cqk_analysis.solver.solution import Solution
@@ -61,7 +63,7 @@ def solve_knapsack(
     """
     given, at_most = (d, a, b, lower, upper), bool(at_most)
     is_plain = out is None and threads is None and warm_start is None
-    if is_plain and (solution := _short_solution(given, r, at_most)):
+    if is_plain and (solution := _plain_solution(given, r, at_most)):
         return solution
     require_aligned(d=d, a=a, b=b, lower=lower, upper=upper)
     arrays, target = given_arrays(given), exact(r, "r")
@@ -88,16 +90,21 @@ def solve_knapsack(
     return Solution(deliver(solution.x, out), solution.tau, solution.iterations, solution.residual)
 
 
-def _short_solution(given: tuple[object, ...], r: object, at_most: bool) -> Solution | None:
-    """The commonest call, in which reading the arguments in full would cost more than the work."""
-    if not (isinstance(r, (float, int)) and abs(r) < FAR) or (table := short_table(given)) is None:
+def _plain_solution(given: tuple[object, ...], r: object, at_most: bool) -> Solution | None:
+    """The commonest call, in which reading the arguments in full could cost more than the work."""
+    n, columns = plain_columns(given)
+    if not (n and isinstance(r, (float, int)) and abs(r) < FAR):
         return None
-    x, target = np.empty(table.shape[1]), float(r)
-    tau, error, scale = compiled(solve_table)(table, target, x, at_most, False)
-    is_usable = 0 < scale < FAR and abs(tau) < FAR and not (at_most and tau > 0)
-    if is_usable and is_accurate(residual := abs(error) / scale, scale, len(x)):
+    x, target = np.empty(n), float(r)
+    if n > LONGEST:
+        task = Task(target, at_most, x, thread_count(None, 2 * n))
+        return trusted_solution(as_terms(columns, n), task)
+    rows = as_rows(columns, n)
+    tau, error, scale = compiled(solve_rows)(rows, target, x, at_most, False)
+    is_usable = 1 / FAR < scale < FAR and not (at_most and tau > 0)
+    if is_usable and (residual := abs(error) / scale) <= ACCURACY / 2:
         return Solution(x, tau, 1, residual)
-    terms = Terms(*read_only(table[:5]))
+    terms = Terms(*read_only(rows))
     return trusted_solution(terms, Task(target, at_most, x), Trial(tau, error, scale))
 
 

@@ -155,7 +155,7 @@ def evaluate(terms: Terms, tau: float, run: int) -> tuple[float, float, float]:
         offsets, part = _offsets(terms, start), 0.0
         for k in range(min(run, n - start)):
             d, a, b, lower, upper = _in_block(terms, start, offsets, k)
-            inverse = 1 / (STAND_IN if d == 0 else d)
+            inverse = 1 / abs(d)
             free = fma(tau, b, a) * inverse
             x = lower if free < lower else free
             x = upper if x > upper else x

@@ -9,7 +9,6 @@ from cqk_analysis.runtime.compiling import kernel
 from cqk_analysis.solver.knapsack.selection import (
     LEVELS,
     RISES,
-    ROWS,
     State,
     select,
     tabulate,
@@ -40,12 +39,12 @@ def predict(
     """Solve a sample, and widen its root by `deviations` times the sampling error."""
     n = len(terms.a)
     count = sample_size(n)
-    table, share = np.empty((ROWS, count)), count / n
+    rows, share = np.empty((5, count)), count / n
     for k in range(count):
         term = term_at(terms, sample_position(k, count, n))
         for field in range(5):
-            table[field, k] = term[field]
-    tabulate(table)
+            rows[field, k] = term[field]
+    table = tabulate(rows)
     state, target = State(state.lo, state.hi, state.level * share, state.slope * share), r * share
     anchored = not math.isnan(anchor)
     if anchored:
@@ -56,7 +55,7 @@ def predict(
     is_gentle = slope > 0 and slope * abs(t) <= _STEEP * (abs(target) + abs(state.level))
     total = squares = 0.0
     for k in range(count):
-        d, a, b, lower, upper = table[0, k], table[1, k], table[2, k], table[3, k], table[4, k]
+        d, a, b, lower, upper = rows[0, k], rows[1, k], rows[2, k], rows[3, k], rows[4, k]
         before = clipped(a + anchor * b, d, lower, upper, 0.0) if anchored else 0.0
         change = b * (clipped(a + t * b, d, lower, upper, 0.0) - before)
         change = change / slope if is_gentle else change if abs(change) < math.inf else 0.0
@@ -64,10 +63,8 @@ def predict(
     reach = deviations * sampling_error(total, squares, count)
     low, high = t - reach, t + reach
     if not is_gentle:  # with no slope to turn the error into a distance, solve for both its ends
-        tabulate(table)
-        low = select(table, state, target - reach)[0]
-        tabulate(table)
-        high = select(table, state, target + reach)[0]
+        low = select(tabulate(rows), state, target - reach)[0]
+        high = select(tabulate(rows), state, target + reach)[0]
     likely = -_beyond(breakpoints, -1.0, -low), _beyond(breakpoints, 1.0, high)
     return affordable(breakpoints, known, likely)
 

@@ -25,17 +25,17 @@ class State(NamedTuple):
 
 UNBOUNDED = State(-math.inf, math.inf, 0.0, 0.0)
 
-# A table has a column for each term. Its first five rows are d, a, b, lower and upper. The others
-# say that b * x is _BEFORE up to RISES, _AFTER from LEVELS on, and a line in between.
-RISES, LEVELS, _BEFORE, _AFTER, _INTERCEPT, _SLOPE, ROWS = range(5, 12)
+# The rows of a table: a term is _BEFORE up to RISES, _AFTER from LEVELS on, and a line in between.
+RISES, LEVELS, _BEFORE, _AFTER, _INTERCEPT, _SLOPE = range(6)
 _RUN = 32  # terms that are summed without compensation
 
 
-@kernel(borrows=True)
-def tabulate(table: Vector) -> None:
-    """Fill in the other rows from the first five."""
-    for i in range(table.shape[1]):
-        d, a, b, lower, upper = table[0, i], table[1, i], table[2, i], table[3, i], table[4, i]
+@kernel()
+def tabulate(rows: Vector) -> Vector:
+    """A column for each term, from the five rows d, a, b, lower and upper."""
+    table = np.empty((6, rows.shape[1]))
+    for i in range(rows.shape[1]):
+        d, a, b, lower, upper = rows[0, i], rows[1, i], rows[2, i], rows[3, i], rows[4, i]
         d = STAND_IN if d == 0 else d
         fixed = (b == 0) | (lower == upper)
         low = -math.inf if (lower < -FAR) & (upper > -FAR) else lower
@@ -45,6 +45,7 @@ def tabulate(table: Vector) -> None:
         table[LEVELS, i] = math.inf if fixed else (d * last - a) / b
         table[_BEFORE, i], table[_AFTER, i] = (0.0, 0.0) if b == 0 else (b * first, b * last)
         table[_INTERCEPT, i], table[_SLOPE, i] = b / d * a, b / d * b
+    return table
 
 
 @kernel(borrows=True)
@@ -62,7 +63,7 @@ def total_at(table: Vector, count: int, state: State, t: float) -> float:
 
 @kernel(borrows=True)
 def select(table: Vector, state: State, r: float) -> tuple[float, float]:
-    """The root and the slope there. Overwrites what `tabulate` filled in.
+    """The root and the slope there. Overwrites `table`.
 
     After a pivot that settles little, the next halves the floats between the open breakpoints. That
     can happen only 64 times, so the work is O(n) on any input.

@@ -7,7 +7,7 @@ import numpy as np
 from cqk_analysis.core.vectors import Vector
 from cqk_analysis.runtime.compiling import compiled, kernel
 from cqk_analysis.solver.knapsack.recentring import product_error
-from cqk_analysis.solver.knapsack.selection import ROWS, State, select, tabulate
+from cqk_analysis.solver.knapsack.selection import State, select, tabulate
 from cqk_analysis.solver.knapsack.terms import (
     ON_A_JUMP,
     SPARE,
@@ -22,40 +22,32 @@ from cqk_analysis.solver.shared.numerics import add_compensated
 LONGEST = 1000
 
 
-def table_of(terms: Terms) -> Vector:
-    """A table whose first five rows are `terms`."""
-    table = np.empty((ROWS, len(terms.a)))
-    table[0], table[1], table[2], table[3], table[4] = terms
-    return table
-
-
 def short_trial(terms: Terms, r: float, x: Vector, at_most: bool, has_jumps: bool) -> Trial:
     """Seek the multiplier, and write its `x`."""
-    return Trial(*compiled(solve_table)(table_of(terms), r, x, at_most, has_jumps))
+    return Trial(*compiled(solve_rows)(np.array(terms), r, x, at_most, has_jumps))
 
 
-@kernel(borrows=True)
-def solve_table(
-    table: Vector, r: float, x: Vector, at_most: bool, has_jumps: bool
+@kernel()
+def solve_rows(
+    rows: Vector, r: float, x: Vector, at_most: bool, has_jumps: bool
 ) -> tuple[float, float, float]:
     """The tau, error and scale of a `Trial`. `has_jumps` says that one may lie at tau = 0."""
     if at_most:
-        total, scale = _write(table, 0.0, 0.0, x)
+        total, scale = _write(rows, 0.0, 0.0, x)
         if total - r <= SPARE * scale < math.inf:
             return 0.0, float(total - r) if total > r else 0.0, float(scale)
-    tabulate(table)
-    tau, share = select(table, State(-math.inf, math.inf, 0.0, 0.0), r)[0], 0.0
+    tau, share = select(tabulate(rows), State(-math.inf, math.inf, 0.0, 0.0), r)[0], 0.0
     if has_jumps and abs(tau) < ON_A_JUMP:
         tau, share = 0.0, tau / STAND_IN
-    total, scale = _write(table, tau, share, x)
+    total, scale = _write(rows, tau, share, x)
     return float(tau), float(total - r), float(scale)
 
 
 @kernel(borrows=True)
-def _write(table: Vector, tau: float, share: float, x: Vector) -> tuple[float, float]:
+def _write(rows: Vector, tau: float, share: float, x: Vector) -> tuple[float, float]:
     total, scale = (0.0, 0.0), 0.0
     for i in range(len(x)):
-        d, a, b, lower, upper = table[0, i], table[1, i], table[2, i], table[3, i], table[4, i]
+        d, a, b, lower, upper = rows[0, i], rows[1, i], rows[2, i], rows[3, i], rows[4, i]
         x[i] = clipped((a + tau * b) + product_error(tau, b), d, lower, upper, share * b)
         total = add_compensated(total, b * x[i])
         scale += abs(b * x[i]) if is_valid(d, a, b, lower, upper) else math.nan

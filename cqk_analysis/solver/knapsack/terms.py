@@ -67,9 +67,8 @@ def entry(values: Vector, i: int, n: int) -> float:
 
 @kernel(inline=True)
 def is_valid(d: float, a: float, b: float, lower: float, upper: float) -> bool:
-    """Whether the numbers make a term. No NaN does."""
-    finite = (d < np.inf) & (abs(a) < np.inf) & (abs(b) < np.inf)
-    return finite & (d >= 0) & (lower <= upper) & (lower < np.inf) & (upper > -np.inf)
+    """Whether the numbers make a term. A bound at the wrong infinity shows in x instead."""
+    return (d >= 0) & (lower <= upper) & (abs(a) + abs(b) + d < np.inf)
 
 
 @kernel(inline=True)
