@@ -102,3 +102,11 @@ def test_conversions_are_inverse():
 
 def test_a_cost_whose_inverse_overflows():
     assert cqk.solve_sensor([1e-320, 1.0], [1.0, 0.0]).x.tolist() == [0.5, 0.5]
+
+
+@pytest.mark.parametrize("method", ["auto", "dta"])
+@pytest.mark.parametrize("convert", [list, np.array])
+def test_an_allocation_may_have_no_cap(method, convert):
+    caps = convert([1, math.inf, 4, math.inf])
+    for c, x in ((0, [0, 0, 0, 0]), (9, [1, 2, 2, 2]), (305, [1, 100, 4, 100])):
+        assert cqk.solve_allocation([1, 2, 1, 1], caps, c, method).x == pytest.approx(x, rel=1e-14)

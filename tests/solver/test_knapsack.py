@@ -117,8 +117,8 @@ def test_out_may_overlap_an_input_that_is_copied():
     assert y.tolist() == [1, 2, 3]
 
 
-def test_plain_problems_stay_in_floats(monkeypatch):
-    monkeypatch.delattr("cqk_analysis.solver.knapsack.interface.exact_solution")
+@pytest.mark.usefixtures("floats_only")
+def test_plain_problems_stay_in_floats():
     rng = np.random.default_rng(0)
     a, b = rng.normal(size=5000), rng.integers(0, 3, 5000) * 0.7
     solution = cqk.solve_knapsack(1, a, b, 0, 0, 1)

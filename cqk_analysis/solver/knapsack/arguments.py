@@ -4,8 +4,10 @@ import math
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
+from numpy import ndarray
 
 from cqk_analysis.core.containers import nearest_floats, plain_array
 from cqk_analysis.core.vectors import Vector, float_vector, require_one_length
@@ -16,42 +18,39 @@ from cqk_analysis.solver.shared.arrays import FLOAT64, is_between, place, real_a
 from cqk_analysis.solver.shared.numerics import BLOCK
 
 NAMES = Terms._fields
-_CANCELLING = (1, 2)  # a + tau * b can cancel all but the rounding of these two
 
 
-def plain_columns(given: tuple[object, ...]) -> tuple[int, Sequence[Vector | float]]:
-    """n and the arguments, if they are float64 vectors and numbers that need no care, or else 0."""
-    columns: list[Vector | float] = []
-    n, is_rounded = 0, False
+def plain_length(given: tuple[object, ...]) -> int:
+    """n, if the arguments are float64 vectors and numbers that need no care, and otherwise 0."""
+    shape, rounded = None, 0
     for value in given:
-        if type(value) is np.ndarray:
-            if value.dtype is not FLOAT64 or value.ndim != 1 or not (size := len(value)):
-                return 0, ()
-            if n and size != n:
-                return 0, ()
-            n = size
-            columns.append(value)
-        elif isinstance(value, float) or (type(value) is int and abs(value) <= 2**53):
-            columns.append(value)
-        elif type(value) in (int, Fraction, Decimal) and len(columns) not in _CANCELLING:
-            floats = nearest_floats(np.array([value], object))
-            if floats is None or is_rounded:  # two rounded bounds might have crossed
-                return 0, ()
-            is_rounded = True
-            columns.append(floats.item())
-        else:
-            return 0, ()
-    return n, columns
+        if type(value) is ndarray:
+            if value.dtype is not FLOAT64:
+                return 0
+            if shape is None:
+                shape = value.shape
+            elif value.shape != shape:
+                return 0
+        elif not isinstance(value, float) and not (type(value) is int and abs(value) <= 2**53):
+            rounded += 1  # two rounded bounds might have crossed, and a + tau * b can cancel
+            if rounded > 1 or value is given[1] or value is given[2] or not _rounds_well(value):
+                return 0
+    return shape[0] if shape and len(shape) == 1 else 0
 
 
-def as_rows(columns: Sequence[Vector | float], n: int) -> Vector:
+def _rounds_well(value: object) -> bool:
+    is_number = type(value) in (int, Fraction, Decimal)
+    return is_number and nearest_floats(np.array([value], object)) is not None
+
+
+def as_rows(columns: Sequence[Any], n: int) -> Vector:
     """Five rows of n, for a short problem."""
     rows = np.empty((5, n))
     rows[0], rows[1], rows[2], rows[3], rows[4] = columns
     return rows
 
 
-def as_terms(columns: Sequence[Vector | float], n: int) -> Terms:
+def as_terms(columns: Sequence[Any], n: int) -> Terms:
     """Machine vectors and single numbers in the one layout that the kernels are compiled for."""
     lengths = [min(n, BLOCK), n, *[min(n, BLOCK)] * 3]
     return Terms._make(

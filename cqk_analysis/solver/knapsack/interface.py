@@ -12,14 +12,14 @@ from cqk_analysis.solver.knapsack.arguments import (
     as_terms,
     float_terms,
     given_arrays,
-    plain_columns,
+    plain_length,
     require_valid,
 )
 from cqk_analysis.solver.knapsack.certifying import Task, trusted_solution
 from cqk_analysis.solver.knapsack.rational import exact_solution, feasible_target, require_bounded
 from cqk_analysis.solver.knapsack.rounded_data import despite_rounding
 from cqk_analysis.solver.knapsack.short import LONGEST, solve_rows
-from cqk_analysis.solver.knapsack.terms import FAR, Terms, Trial
+from cqk_analysis.solver.knapsack.terms import FAR, SPARE, Terms, Trial
 from cqk_analysis.solver.options import starting_point
 from cqk_analysis.solver.shared.arrays import real_array, warn_of_rationals
 from cqk_analysis.solver.shared.numerics import ACCURACY, SMALLEST_NORMAL
@@ -76,30 +76,30 @@ def solve_knapsack(
         x = room_for(out, *arrays)
     terms, task = float_terms(arrays, n), Task(to_float(target), at_most, x, threads, start)
     solution = _in_floats(arrays, terms, target, task)
+    slack = 0.0 if solution else capacity_slack(n, b, r, lower, upper)
+    if terms and slack > SPARE and (full := _end_just_passed(terms, task.r, slack)) is not None:
+        solution = _in_floats(arrays, terms, exact(full), task._replace(r=full))
     if solution is None:
         exactly = list(map(real_array, arrays, NAMES))
         require_valid(*exactly)
         columns = Terms(*(np.broadcast_to(array, n) for array in exactly))
-        end = feasible_target(columns, target, at_most, capacity_slack(n, b, r, lower, upper))
+        end = feasible_target(columns, target, at_most, slack)
         require_bounded(columns, at_most)
-        if end != target:
-            solution = _in_floats(arrays, terms, end, task._replace(r=to_float(end)))
-        if solution is None:
-            warn_of_rationals(_cause(exactly, terms), n)
-            solution = exact_solution(columns, end, at_most)
+        warn_of_rationals(_cause(exactly, terms), n)
+        solution = exact_solution(columns, end, at_most)
     return Solution(deliver(solution.x, out), solution.tau, solution.iterations, solution.residual)
 
 
 def _plain_solution(given: tuple[object, ...], r: object, at_most: bool) -> Solution | None:
     """The commonest call, in which reading the arguments in full could cost more than the work."""
-    n, columns = plain_columns(given)
+    n = plain_length(given)
     if not (n and isinstance(r, (float, int)) and abs(r) < FAR):
         return None
     x, target = np.empty(n), float(r)
     if n > LONGEST:
         task = Task(target, at_most, x, thread_count(None, 2 * n))
-        return trusted_solution(as_terms(columns, n), task)
-    rows = as_rows(columns, n)
+        return trusted_solution(as_terms(given, n), task)
+    rows = as_rows(given, n)
     tau, error, scale = compiled(solve_rows)(rows, target, x, at_most, False)
     is_usable = 1 / FAR < scale < FAR and not (at_most and tau > 0)
     if is_usable and (residual := abs(error) / scale) <= ACCURACY / 2:
@@ -115,6 +115,18 @@ def _in_floats(
         return None
     solution = trusted_solution(terms, task)
     return solution and despite_rounding(solution, arrays[1], arrays[2], terms, task)
+
+
+def _end_just_passed(terms: Terms, r: float, slack: float) -> float | None:
+    """The end of the range of b'x that r is beyond by no more than `slack`, if there is one."""
+    n = len(terms.a)
+    b, lower, upper = (np.broadcast_to(v if len(v) == n else v[0], n) for v in terms[2:])
+    with np.errstate(all="ignore"):
+        for sign in (1, -1):
+            parts = np.where(b == 0, 0.0, b * np.where(sign * b > 0, upper, lower))
+            if 0 < sign * (r - (end := float(parts.sum()))) <= slack * np.abs(parts).sum() < FAR:
+                return end
+    return None
 
 
 def _cause(exactly: list[Vector], terms: Terms | None) -> str:

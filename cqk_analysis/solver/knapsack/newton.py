@@ -36,7 +36,7 @@ def by_newton(
         else:
             total, scale, slope = evaluate(terms, t, BLOCK)
         error = total - r
-        if math.isnan(error):
+        if not abs(error) < math.inf:
             break
         following = t - error / slope
         if abs(error) <= SPARE * scale < math.inf or abs(following - t) <= 2.0**-52 * abs(t):
