@@ -20,6 +20,7 @@ from cqk_analysis.notation import abbreviate
 
 Vector: TypeAlias = NDArray[Any]
 
+_FLOAT64 = np.dtype(np.float64)
 _CHUNK = 1 << 15  # two such pieces stay in the cache while several operations read them
 
 
@@ -110,6 +111,8 @@ def float_vector(vector: Vector, dtype: DTypeLike = np.float64) -> Vector:
 
     The result is always contiguous and read-only, so a kernel is compiled for one layout.
     """
+    if vector.dtype is _FLOAT64 and dtype is np.float64 and vector.flags.carray:
+        return read_only(vector)
     if vector.dtype.hasobject:
         bits = 24 if np.dtype(dtype) == np.float32 else 53
         vector = np.array([to_float(entry, bits) for entry in vector])

@@ -121,5 +121,5 @@ def _shares(equation: Equation, pivot: float, drop: float) -> Vector:
 
 def _exact_shares(problem: Problem) -> tuple[float, Vector]:
     tau, data = exact_threshold(problem.exact), problem.exact
-    shares = [to_float(w * max(b - tau, 0)) for w, b in zip(data.w, data.b, strict=True)]
+    shares = [to_float(w * (max(b, tau) - tau)) for w, b in zip(data.w, data.b, strict=True)]
     return to_float(tau), np.array(shares)

@@ -14,18 +14,25 @@ from cqk_analysis.core.vectors import Vector, float_vector, require_one_length
 from cqk_analysis.errors import InputError
 from cqk_analysis.notation import abbreviate
 from cqk_analysis.solver.knapsack.terms import Terms
-from cqk_analysis.solver.shared.arrays import FLOAT64, is_between, place, real_array, require_all
+from cqk_analysis.solver.shared.arrays import (
+    FLOAT32,
+    FLOAT64,
+    is_between,
+    place,
+    real_array,
+    require_all,
+)
 from cqk_analysis.solver.shared.numerics import BLOCK
 
 NAMES = Terms._fields
 
 
 def plain_length(given: tuple[object, ...]) -> int:
-    """n, if the arguments are float64 vectors and numbers that need no care, and otherwise 0."""
+    """n, if the arguments are float vectors and numbers that need no care, and otherwise 0."""
     shape, rounded = None, 0
     for value in given:
         if type(value) is ndarray:
-            if value.dtype is not FLOAT64:
+            if value.dtype is not FLOAT64 and value.dtype is not FLOAT32:
                 return 0
             if shape is None:
                 shape = value.shape
@@ -52,11 +59,13 @@ def as_rows(columns: Sequence[Any], n: int) -> Vector:
 
 def as_terms(columns: Sequence[Any], n: int) -> Terms:
     """Machine vectors and single numbers in the one layout that the kernels are compiled for."""
-    lengths = [min(n, BLOCK), n, *[min(n, BLOCK)] * 3]
-    return Terms._make(
-        float_vector(column if isinstance(column, np.ndarray) else np.full(length, float(column)))
-        for column, length in zip(columns, lengths, strict=True)
-    )
+    vectors = [
+        column
+        if type(column) is ndarray
+        else np.full(n if i == 1 else min(n, BLOCK), float(column))
+        for i, column in enumerate(columns)
+    ]
+    return Terms(*map(float_vector, vectors))
 
 
 def given_arrays(given: tuple[object, ...]) -> list[Vector]:

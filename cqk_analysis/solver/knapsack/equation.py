@@ -1,6 +1,7 @@
 """The two-sided equation as `bracketing` sees it, and its solution in float64."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -67,14 +68,19 @@ class Clips(NamedTuple):
         """The same equation on [lo, hi]."""
         terms, over = self.terms, compiled(sweep)
         pieces = over_pieces(lambda i, j: over(terms, i, j, BLOCK, lo, hi), self.size, threads)
-        level, slope = total_of([self.state[2:], *(sums for sums, _ in pieces)])
-        return _gathered([table for _, table in pieces], self.r, State(lo, hi, level, slope))
+        level, slope = _total([sums for sums, _ in pieces])
+        state = State(lo, hi, self.state.level + level, self.state.slope + slope)
+        return _gathered([table for _, table in pieces], self.r, state)
 
     def root(self, threads: int, warm_start: float | None) -> tuple[float, int]:
         """The multiplier, and the number of passes."""
         inner, passes = shrink(self, _SMALL, threads, warm_start)
         table = compiled(tabulate)(np.array(inner.terms))
         return compiled(select)(table, inner.state, self.r)[0], passes
+
+
+def _total(pieces: Sequence[Sequence[float]]) -> Sequence[float]:
+    return pieces[0] if len(pieces) == 1 else total_of(pieces)
 
 
 def _gathered(tables: list[Vector], r: float, state: State) -> Clips:
@@ -84,7 +90,7 @@ def _gathered(tables: list[Vector], r: float, state: State) -> Clips:
 def first_trial(terms: Terms, task: Task) -> Trial:
     """Seek the multiplier, and write its x."""
     r, at_most, x, threads, warm_start = task
-    state, spent = UNBOUNDED, 0
+    equation, spent = Clips(terms, r), 0
     if at_most:
         _, error, scale, spent = _written(terms, task, 0.0, 0.0, 1)
         if error <= SPARE * scale < math.inf:
@@ -94,8 +100,10 @@ def first_trial(terms: Terms, task: Task) -> Trial:
         lo, hi, error, scale, passes = compiled(by_newton)(terms, r, x, start)
         if lo == hi:
             return Trial(lo, error, scale, spent + passes)
-        state, spent = State(lo, hi, 0.0, 0.0), spent + passes
-    tau, passes = Clips(terms, r, state).root(threads, warm_start)
+        equation, spent = Clips(terms, r, State(lo, hi, 0.0, 0.0)), spent + passes
+        if hi - lo < math.inf:
+            equation = equation.narrowed(lo, hi, threads)
+    tau, passes = equation.root(threads, warm_start)
     return _written(terms, task, tau, 0.0, spent + passes)
 
 
@@ -115,5 +123,5 @@ def later_trial(terms: Terms, task: Task, likely: tuple[float, float], has_jumps
 def _written(terms: Terms, task: Task, tau: float, share: float, passes: int) -> Trial:
     over, x = compiled(write), task.x
     pieces = over_pieces(lambda i, j: over(terms, i, j, tau, share, x), len(x), task.threads)
-    total, scale = total_of(pieces)
+    total, scale = _total(pieces)
     return Trial(tau, total - task.r, scale, passes)

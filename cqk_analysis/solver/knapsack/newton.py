@@ -13,6 +13,7 @@ _SAMPLED = BLOCK // 8
 _SAMPLED_STEPS = 3
 _STEPS = 20
 _SECANT_STEPS = 8
+_LEAP = 32.0  # towards r = 0 at an end of the range, each plain step goes only half of the way
 # Errors in the constraint, counted in typical terms.
 _NEARLY = 0.1  # so small an error seldom has a breakpoint between it and 0
 _FEW = 300.0  # selection settles so many sooner than further passes would
@@ -44,6 +45,8 @@ def by_newton(
                 return t, t, error, scale, passes
             is_near = True
             continue
+        if r == 0 and abs(total) == scale and hi - lo == math.inf:
+            following = t - _LEAP * error / slope
         is_stuck = above - below < math.inf and abs(error) > (-below if error < 0 else above) / 2
         lo, below, hi, above = (t, error, hi, above) if error < 0 else (lo, below, t, error)
         if lo < following < hi and not is_stuck:
