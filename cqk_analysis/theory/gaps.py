@@ -42,7 +42,7 @@ def check_gap_bound(evidence: Evidence) -> Check:
     if not hypotheses[-1].met:
         return check(hypotheses)
     spans = _removing_passes(evidence)
-    first_set = _set_before(evidence, spans[0][0] if spans else 0)
+    first_set = _set_before(evidence, spans[0][0] if len(spans) >= 3 else 0)
     m = int(first_set.sum())
     most = list(accumulate((end - start for start, end in spans), max))  # the least K for each s
     longest = sum(s * K <= m for s, K in enumerate(most, start=1))

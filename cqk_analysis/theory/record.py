@@ -61,6 +61,8 @@ class Record:
 
 def value(number: Number) -> Value:
     """`number` with nothing lost."""
+    if isinstance(number, mpq):
+        return number
     if not is_finite(number):
         return str(float(number))
     if isinstance(number, float | np.float32):
