@@ -1,9 +1,7 @@
 """Trace, verify, attack and solve the continuous quadratic knapsack problem.
 
-    minimise sum(w * x**2)  subject to  sum(w * x) = c,  x <= b
-
-The names below are the whole public surface. Each loads on first use, so that importing the
-package costs next to nothing.
+The problem is to minimise `sum(w * x**2)` subject to `sum(w * x) = c` and `x <= b`. Each name loads
+on first use, so that importing the package costs next to nothing.
 """
 
 from importlib import import_module

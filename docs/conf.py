@@ -4,6 +4,7 @@ The pages are written to be read in the repository, so its root is the root of t
 relative link works in both. Formulas become MathML while building, so the site needs no network.
 """
 
+import inspect
 import re
 import shutil
 from pathlib import Path
@@ -15,6 +16,11 @@ from sphinx.util.logging import getLogger
 from sphinx.writers.html5 import HTML5Translator
 
 import cqk_analysis
+
+# This loads the lazy names, which autodoc would miss. The subpackages have their own pages.
+cqk_analysis.__all__[:] = [
+    name for name in cqk_analysis.__all__ if not inspect.ismodule(getattr(cqk_analysis, name))
+]
 
 CONTENTS = {
     "Start": "tutorial algorithms",

@@ -26,7 +26,8 @@ def html_table(header: Sequence[str], rows: Iterable[Sequence[object]], caption:
 
 
 def _row(tag: str, cells: Sequence[object]) -> str:
-    listed = (f'<{tag} style="text-align: left">{_text(cell)}</{tag}>' for cell in cells)
+    style = "text-align: left; padding: 0.2em 0.6em"
+    listed = (f'<{tag} style="{style}">{_text(cell)}</{tag}>' for cell in cells)
     return f"<tr>{''.join(listed)}</tr>"
 
 
