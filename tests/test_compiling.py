@@ -163,6 +163,27 @@ print(os.waitstatus_to_exitcode(os.wait()[1]))
     assert (done.stdout, done.stderr) == ("7\n", "")
 
 
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="no fork here")
+def test_a_fork_during_a_first_import_leaves_a_working_child(tmp_path):
+    (tmp_path / "script.py").write_text("""
+import os, signal, sys, threading
+import cqk_analysis.runtime.forking
+is_importing = threading.Event()
+sys.addaudithook(lambda event, of: event == "import" and of[0] == "numpy" and is_importing.set())
+def first_call():
+    from cqk_analysis.problem import Problem
+    return Problem([1], [7], D=1).b[0].numerator
+threading.Thread(target=first_call).start()
+is_importing.wait()
+if not os.fork():
+    signal.alarm(100)
+    os._exit(first_call())
+print(os.waitstatus_to_exitcode(os.wait()[1]))
+""")
+    done = python("-W", "ignore::DeprecationWarning", tmp_path / "script.py")
+    assert (done.stdout, done.stderr) == ("7\n", "")
+
+
 def test_switching_off_the_jit_leaves_the_kernels_working(tmp_path, folder):
     (tmp_path / "script.py").write_text(f"""{MARK}
 import numba, numpy as np

@@ -105,10 +105,14 @@ class Forecast:
         then, done_then = seen[0]
         if now - then < 1 or not done_then < done < total:
             return ""
-        return f"about {duration((total - done) * (now - then) / (done - done_then))} left"
+        return f"about {_duration((total - done) * (now - then) / (done - done_then))} left"
 
 
-def duration(seconds: float) -> str:
+def _limit_left(_now: float, done: int, total: int) -> str:
+    return f"at most {_duration(total - done)} left" if done < total else ""
+
+
+def _duration(seconds: float) -> str:
     """A rough time, such as "40 s", "3 min" or "5 h"."""
     for unit, length in (("days", 86_400), ("h", 3600), ("min", 60)):
         if seconds >= 2 * length:
@@ -117,16 +121,19 @@ def duration(seconds: float) -> str:
 
 
 @contextmanager
-def progress(description: str) -> Iterator[Progress]:
-    """A live bar on a terminal, and elsewhere a line every few seconds, with the time left."""
-    forecast = Forecast()
+def progress(description: str, in_seconds: bool = False) -> Iterator[Progress]:
+    """A live bar on a terminal, and elsewhere a line every few seconds, with the time left.
+
+    Work that is counted `in_seconds` has a time limit, and may end before it.
+    """
+    time_left = _limit_left if in_seconds else Forecast().time_left
     if not sys.stderr.isatty():
         last = time.monotonic()
 
         def log(done: int, total: int) -> None:
             nonlocal last
             raise_if_pressed()
-            left = forecast.time_left(now := time.monotonic(), done, total)
+            left = time_left(now := time.monotonic(), done, total)
             if now - last >= _SECONDS_BETWEEN_LOG_LINES:
                 last = now
                 line = f"{description}: {done:,} of {total:,}, {left}".removesuffix(", ")
@@ -152,14 +159,14 @@ def progress(description: str) -> Iterator[Progress]:
 
         def draw(done: int, total: int) -> None:
             raise_if_pressed()
-            left = forecast.time_left(time.monotonic(), done, total)
+            left = time_left(time.monotonic(), done, total)
             bar.update(task, completed=done, total=total, left=left)
 
         yield draw
 
 
 @contextmanager
-def running(description: str) -> Iterator[Progress]:
+def running(description: str, in_seconds: bool = False) -> Iterator[Progress]:
     """`progress` for work that may call a user's function, whose prints go to standard error."""
-    with progress(description) as report, redirect_stdout(sys.stderr):
+    with progress(description, in_seconds) as report, redirect_stdout(sys.stderr):
         yield report

@@ -8,6 +8,7 @@ file, it either holds the code that was asked for or is a miss.
 import hashlib
 import os
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,6 +18,9 @@ from cqk_analysis.errors import InputError
 from cqk_analysis.runtime.atomic import replacing
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
+
+tally: Counter[str] = Counter()
+"""How many entries this process has "loaded", has "saved", and has had to leave "unsaved"."""
 
 
 @dataclass(frozen=True)
@@ -33,17 +37,19 @@ class Entry:
                 stored = path.read_bytes() if path.is_file() else b""
                 checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
                 if checksum == self._checksum(content):
+                    tally["loaded"] += 1
                     return content
         return None
 
-    def write(self, content: bytes) -> Path | None:
+    def write(self, content: bytes) -> None:
         """Save to the first folder that takes it, if any does."""
         for path in self._paths():
             with suppress(InputError):
                 with replacing(path) as stream:
                     stream.write(self._checksum(content) + content)
-                return path
-        return None
+                tally["saved"] += 1
+                return
+        tally["unsaved"] += 1
 
     def _paths(self) -> Iterator[Path]:
         digest = hashlib.sha256(self.key.encode()).hexdigest()[:24]

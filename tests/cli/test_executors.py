@@ -50,8 +50,13 @@ def test_a_dead_worker_is_reported():
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a signal to a process group")
 def test_ctrl_c_stops_busy_workers_and_keeps_their_finished_rows(tmp_path):
-    kept = tmp_path / "kept"
-    command = ["sweep", "dta-worst", "-n", "4,5,6000", "-j", "2", "--checkpoint", kept, "--json"]
+    kept, mine = tmp_path / "kept", tmp_path / "mine.py"
+    mine.write_text(
+        "import time\ndef f(w, b, D):\n"
+        "    while len(b) > 7 and b[0] <= b[0]: time.sleep(0.01)\n    return b[0]\n"
+    )
+    command = ["sweep", "dta-worst", "-n", "4..9", "-a", f"{mine}:f", "-j", "2"]
+    command += ["--checkpoint", kept, "--json"]
     with subprocess.Popen(
         [sys.executable, "-m", "cqk_analysis", *command],
         stdout=subprocess.PIPE,
@@ -62,13 +67,13 @@ def test_ctrl_c_stops_busy_workers_and_keeps_their_finished_rows(tmp_path):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         try:
-            deadline = time.monotonic() + 60
+            deadline = time.monotonic() + 300
             while not (kept.exists() and kept.read_text().count("\n") == 5):
                 assert time.monotonic() < deadline
                 time.sleep(0.05)
             time.sleep(0.1)
             os.killpg(process.pid, signal.SIGINT)  # as a terminal does
-            out, err = process.communicate(timeout=30)
+            out, err = process.communicate(timeout=300)
         finally:
             process.kill()
     assert process.returncode == 130

@@ -7,7 +7,7 @@ import pytest
 import cqk_analysis as cqk
 from cqk_analysis.plot.viewer import content
 
-COMMANDS = ["trace", "solve", "generate"]
+COMMANDS = ["trace", "verify", "solve", "generate"]
 
 
 @pytest.mark.parametrize("command", COMMANDS)

@@ -51,6 +51,7 @@ def test_wide_letters_and_control_codes_keep_the_columns_straight(capsys):
 
 
 def test_a_log_of_progress_has_the_time_left(monkeypatch, capsys):
+    monkeypatch.setattr(output, "_SECONDS_BETWEEN_LOG_LINES", 5)
     clock = iter([0, 0, 2, 6, 7, 12])
     monkeypatch.setattr(output, "time", type("Clock", (), {"monotonic": clock.__next__}))
     with output.progress("tracing") as report:
@@ -60,6 +61,13 @@ def test_a_log_of_progress_has_the_time_left(monkeypatch, capsys):
         "tracing: 60 of 6,000, about 10 min left",
         "tracing: 6,000 of 6,000",
     ]
+
+
+def test_a_time_limit_needs_no_forecast(monkeypatch, capsys):
+    monkeypatch.setattr(output, "_SECONDS_BETWEEN_LOG_LINES", 0)
+    with output.progress("seconds searched", in_seconds=True) as report:
+        report(5, 60)
+    assert capsys.readouterr().err == "seconds searched: 5 of 60, at most 55 s left\n"
 
 
 @pytest.mark.parametrize("columns", [56, 80, 120])

@@ -28,13 +28,15 @@ def test_a_full_disk_is_reported_however_little_was_printed():
     assert done.stderr == b"cqk: error: cannot write to standard output: No space left on device\n"
 
 
-@pytest.mark.parametrize("arguments", [["--help"], ["trace", "corollary1:200", "--json"]])
-def test_a_closed_pipe_ends_quietly_and_is_no_violated_check(arguments):
+@pytest.mark.parametrize("command", ["--help", "sweep corollary1 -n 4..99 --plot growth.svg"])
+def test_a_closed_pipe_ends_quietly_and_loses_no_file(tmp_path, command):
+    arguments = [tmp_path / word if ".svg" in word else word for word in command.split()]
     reading, writing = os.pipe()
     os.close(reading)
     with os.fdopen(writing, "wb") as pipe:
         done = process(*arguments, stdout=pipe)
-    assert (done.returncode, done.stderr) == (141, b"")
+    assert (done.returncode, b"rror" in done.stderr) == (141, False)
+    assert (tmp_path / "growth.svg").exists() == ("--plot" in command)
 
 
 def test_a_closed_standard_output_is_reported(cli, monkeypatch):

@@ -1,5 +1,6 @@
 """`cqk bench`."""
 
+import math
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -74,17 +75,17 @@ def bench(
             problems[source or INLINE] = (
                 content.problem if isinstance(content, cqk.Trace) else content.problem()
             )
+    heads = {source: {"source": source, "n": problem.n} for source, problem in problems.items()}
     timed = {}
     for source, problem in problems.items():
         with running(f"timing {source}") as report:
             timed[source] = time_methods(problem, chosen, rounds, report)
+        if out:  # after each source, so that an interruption keeps what is finished
+            rows = (heads[s] | _row(each, timed[s][0]) for s in timed for each in timed[s])
+            cqk.formats.write_table(list(rows), out)
         if not as_json:
             print(f"{source}: n = {problem.n:,}, median of {rounds:,}\n")
             _print_timings(timed[source])
-    heads = {source: {"source": source, "n": problem.n} for source, problem in problems.items()}
-    if out:
-        rows = (heads[s] | _row(each, timed[s][0]) for s in timed for each in timed[s])
-        cqk.formats.write_table(list(rows), out)
     if as_json:
         results = [
             heads[source] | {"methods": [_row(t, ts[0]) | {"seconds": t.seconds} for t in ts]}
@@ -117,7 +118,7 @@ def _print_timings(timings: "list[Timing]") -> None:
             timing.method,
             f"{1e3 * timing.median:,.3f}",
             f"{timing.spread:.0%}",
-            f"{timing.median / first.median:#.3g}".rstrip("."),
+            _ratio(timing.median / first.median),
             f"{timing.iterations:,}",
             "FAILED" if timing.failure else "right",
         )
@@ -126,3 +127,12 @@ def _print_timings(timings: "list[Timing]") -> None:
     print_table(header, cells, "<>>>><")
     print_prose("".join(f"\n{timing.failure}" for timing in timings if timing.failure))
     sys.stdout.flush()
+
+
+def _ratio(value: float) -> str:
+    """Three digits or more, and never an exponent.
+
+    >>> [_ratio(value) for value in (1, 0.00001234, 3204.9)]
+    ['1.00', '0.0000123', '3,205']
+    """
+    return f"{value:,.{max(0, 2 - math.floor(math.log10(value)))}f}"

@@ -119,18 +119,20 @@ def sweep(
     count = count or result.usual_count
     for path in tables if result else ():
         cqk.formats.write_table(result.rows, path)
-    if as_json:
-        print_json(sweep_document(result, count, complete=not interruption))
-    elif result:
-        _print_sweep(result, count, with_rows=not tables)
+    try:  # the files come first, because a reader such as `head` may end the printing
+        if plot and not interruption:
+            cqk.plot.save(cqk.plot.growth(result, count), plot, close=True)
+        if kept and not (checkpoint or interruption):
+            kept.unlink(missing_ok=True)
+    finally:
+        if as_json:
+            print_json(sweep_document(result, count, complete=not interruption))
+        elif result:
+            _print_sweep(result, count, with_rows=not tables)
     if interruption:
         advice = "the same command resumes" if kept else "--checkpoint FILE would let it resume"
         print(f"cqk: {interruption}: {advice}", file=sys.stderr)
         raise Exit(_INTERRUPTED)
-    if plot:
-        cqk.plot.save(cqk.plot.growth(result, count), plot, close=True)
-    if kept and not checkpoint:
-        kept.unlink(missing_ok=True)
 
 
 def _print_sweep(result: "Sweep", count: str, with_rows: bool) -> None:

@@ -144,11 +144,15 @@ def _plans(
     for words in (typed, changes) if changes else (typed,):
         chosen = plan.algorithm
         if "algorithm" in words:
-            rule, order = map(words.get, CHOICES)
-            chosen = cqk.algorithm(words["algorithm"], reset_rule=rule, removal_order=order)
+            chosen = cqk.algorithm(
+                words["algorithm"],
+                reset_rule=words.get("reset_rule"),
+                removal_order=words.get("removal_order"),
+            )
         shared |= choices(words)
         made = shared | chosen.options.chosen | choices(words)
-        chosen = replace(chosen, options=Options(**made))
+        rule, order = (made.get(name, own[0]) for name, own in CHOICES.items())
+        chosen = replace(chosen, options=Options(rule, order))
         plan = _Plan(chosen, words.get("arithmetic", plan.arithmetic), plan.counts_only)
         plans.append(plan)
     return plans
