@@ -42,7 +42,7 @@ include_patterns = [
     "docs/api/*",
     "figures/*.md",
 ]
-templates_path = ["_templates"]
+templates_path = [str(Path(__file__).with_name("_templates"))]
 default_role = "code"  # docstrings mark code as Markdown does
 
 myst_enable_extensions = ["dollarmath"]

@@ -95,7 +95,7 @@ def outcome_of(
     work: Iterated | Taken,
 ) -> Outcome:
     """The outcome of a method whose answer is x = min(b, tau)."""
-    tau, counts = data.scalar(tau), Counts(passes=len(sizes), examined=work.examined)
+    tau, counts = data.scalar(tau), Counts(passes=len(sizes), examined=int(work.examined))
     cause = None if work.status == SOUND else _BREAKDOWNS[work.status].format(passes=len(sizes))
     support = Above(data.b, tau)
     return Outcome(
