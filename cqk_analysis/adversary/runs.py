@@ -99,7 +99,11 @@ class Runner:
 
     def blamed(self, error: BaseException, message: str, point: Point) -> InputError:
         """`message`, between the line that `error` came from and the input."""
-        return InputError(located(error, f"{message}, on {shown(point)}", self.label))
+        w = self.w[: len(point)]
+        others = (
+            "" if {*w, self.D} == {1} else f" with {shown(w, 'w')} and D = {abbreviate(self.D)}"
+        )
+        return InputError(located(error, f"{message}, on {shown(point)}{others}", self.label))
 
     def plainly(self, point: Point, kind: Kind, watchdog: Watchdog) -> object:
         """What it returns or raises on ordinary numbers, with none of ours in play."""

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from cqk_analysis.core.rationals import Rational
+from cqk_analysis.core.rationals import Rational, exact
 from cqk_analysis.core.threshold import exact_threshold
 from cqk_analysis.errors import InputError
 from cqk_analysis.formats.latex import escaped
@@ -73,7 +73,7 @@ def _steps(run: Trace) -> tuple[str, list[Row]]:
         ]
     if not run.logs_events:
         return "its iterations.", [
-            {"iteration": k + 1, "size": run.active_sizes[k], "τ": tau}
+            {"iteration": k + 1, "size": run.active_sizes[k], "τ": exact(tau)}
             for k, tau in enumerate(run.thresholds)
         ]
     b = run.problem.exact.b

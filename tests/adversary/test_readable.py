@@ -81,3 +81,11 @@ def test_a_search_over_the_weights_misses_nothing_that_equal_ones_give(monkeypat
     found = separate("ndta", "dta", 4, "search", None)
     assert (found.costs, found.exhaustive) == ((10, 1), False)
     assert separate("ndta", "dta", 4, "search", None, max_b=1).difference == 0
+
+
+def test_an_error_counts_only_at_the_size_asked_and_names_the_weights():
+    def unit_weights_only(w, b, D):
+        return b[2] + [0][w[0] != w[1]]
+
+    with pytest.raises(cqk.InputError, match=r"IndexError.* b = \[.+, .+, .+\] with w = .* and D"):
+        worst_case(unit_weights_only, 3, "search", None)

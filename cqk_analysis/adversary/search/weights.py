@@ -143,5 +143,6 @@ class WeightGrowth(Beam[Element, Move]):
             total += last
         w, b = tuple(map(mpq, scaled(weights)[:-1])), tuple(mpq(each.b) for each in elements)
         D = sum((weight * x for weight, x in zip(w, b, strict=True) if x > 0), mpq(0))
-        objective = self.best.objective.at(w, D)
+        # With all n weights, a shorter b is forgiven an error.
+        objective = self.best.objective.at(w + (mpq(1),) * (self._n - len(w)), D)
         return Weighted(objective, Find(objective.score(b, watchdog), b))
