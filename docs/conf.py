@@ -54,9 +54,7 @@ nb_execution_timeout = 600
 autodoc_member_order = "bysource"
 autodoc_mock_imports = ["jax", "torch"]
 autodoc_typehints = "description"
-autodoc_class_signature = "separated"
-autodoc_default_options = {"exclude-members": "__init__, __new__"}
-add_module_names = False
+add_module_names = smartquotes = False
 
 html_theme = "furo"
 html_math_renderer = "mathml"
@@ -68,6 +66,7 @@ def setup(app: Sphinx) -> None:
     app.add_html_math_renderer("mathml", (_typeset, None), (_typeset, None))
     app.connect("source-read", _add_contents)
     app.connect("autodoc-skip-member", _is_described_elsewhere)
+    app.connect("autodoc-process-docstring", _keep_formulas_literal)
     app.connect("build-finished", _add_index)
 
 
@@ -95,6 +94,17 @@ def _is_described_elsewhere(
     """What the top level exports is described there, and not again in its subpackage."""
     is_below = app.env.docname != "docs/api/cqk_analysis"
     return (kind == "module" and is_below and getattr(cqk_analysis, name, None) is value) or None
+
+
+def _keep_formulas_literal(
+    app: Sphinx, kind: str, name: str, value: object, options: object, lines: list[str]
+) -> None:
+    """In a docstring, |S| and w * b are mathematics and not markup."""
+    is_example = False
+    for number, line in enumerate(lines):
+        is_example = line.lstrip().startswith(">>>") or (is_example and bool(line))
+        if not is_example:
+            lines[number] = re.sub(r"(`.*?`)|[|*]", lambda found: found[1] or f"\\{found[0]}", line)
 
 
 def _add_index(app: Sphinx, error: Exception | None) -> None:
