@@ -70,12 +70,20 @@ class Evidence:
     @cached_property
     def failure(self) -> str | None:
         """Why the run has no answer, if it has none."""
+        if self.run.breakdown:
+            return self.run.breakdown
+        if not is_finite(self.run.tau):
+            return "its threshold is not finite"
+        # The paper's listings compute each threshold from the last. A function may only log badly.
+        return self.log_failure if self.algorithm.listing else None
+
+    @cached_property
+    def log_failure(self) -> str | None:
+        """Why the thresholds on the way cannot be read as rationals, if they cannot."""
         run = self.run
         if run.breakdown:
             return run.breakdown
-        taus = [run.tau]
-        if self.algorithm.logs_events:
-            taus += [run.initial_tau, *run.thresholds, *(() if self.is_exact else self.events.taus)]
+        taus = [run.tau, run.initial_tau, *run.thresholds, *self.events.taus.tolist()]
         return None if all(map(is_finite, taus)) else "a threshold is not finite"
 
     @cached_property
@@ -159,6 +167,11 @@ class Evidence:
     def has_answer(self) -> Hypothesis:
         """That the run ended with a threshold."""
         return Hypothesis("a run that reached its end", not self.failure, self.failure or "")
+
+    @property
+    def has_thresholds(self) -> Hypothesis:
+        """That every threshold on the way is a number too."""
+        return Hypothesis("finite thresholds", not self.log_failure, self.log_failure or "")
 
     @property
     def has_events(self) -> Hypothesis:

@@ -38,7 +38,7 @@ class _Pass:
 def check_gap_bound(evidence: Evidence) -> Check:
     """The bound at the tightest admissible (K, s), which implies the rest, and its proof."""
     check = partial(Check, "gap-bound", "Theorem 8")
-    hypotheses = until_unmet(evidence.has_events, evidence.has_answer)
+    hypotheses = until_unmet(evidence.has_events, evidence.has_answer, evidence.has_thresholds)
     if not hypotheses[-1].met:
         return check(hypotheses)
     spans = _removing_passes(evidence)

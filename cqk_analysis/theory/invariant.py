@@ -26,8 +26,8 @@ def check_invariant(evidence: Evidence) -> Check:
     check = partial(Check, "invariant", theorem, [hypothesis])
     if not hypothesis.met:
         return check()
-    if evidence.failure:
-        return check([no_exceptions("the run reaches its end", [evidence.failure])])
+    if evidence.log_failure:
+        return check([no_exceptions("the run reaches its end soundly", [evidence.log_failure])])
     replay = _replay(evidence)
     comparisons = [
         replay.worst.divided_by(evidence.scale),

@@ -52,12 +52,12 @@ def _rerun(evidence: Evidence) -> Record:
 
 def _without_the_function(evidence: Evidence) -> Check:
     """All that is left to check is the file against itself."""
-    faults = [] if evidence.failure else miscounts(evidence)
+    faults = [] if evidence.log_failure else miscounts(evidence)
     agreement = no_exceptions("the counts agree with the rest of the run", faults)
     if faults:
         return _check([], [agreement])
     found = "a saved run never runs code"
-    if evidence.failure:
+    if evidence.log_failure:
         return _check([Hypothesis("the function itself", False, found)])
     found += "; its counts do agree with the rest of it"
     return _check([Hypothesis("the function itself", False, found)], [agreement])

@@ -73,8 +73,10 @@ def test_passes_that_leave_elements_behind_are_outside_theorem_8():
     assert "remove every b <= tau" in report["gap-bound"].reason
 
 
-def test_a_wrong_threshold_in_the_log_breaks_the_invariant():
-    found = statuses(cqk.trace(uniform(9), lambda w, b, D, log: backwards(w, b, D, log, error=1)))
+@pytest.mark.parametrize("error", [1, float("inf")])
+def test_a_wrong_threshold_in_the_log_breaks_the_invariant(error):
+    run = cqk.trace(dta_worst(9), lambda w, b, D, log: backwards(w, b, D, log, error=error))
+    found = statuses(run)
     assert (found["optimality"], found["invariant"]) == ("holds", "violated")
 
 

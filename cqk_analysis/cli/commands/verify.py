@@ -6,10 +6,10 @@ from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Exit, Option
+from typer import Exit, Option
 
 import cqk_analysis as cqk
-from cqk_analysis.cli import completion, options
+from cqk_analysis.cli import options
 from cqk_analysis.cli.destinations import check_destinations
 from cqk_analysis.cli.instance import read_instance
 from cqk_analysis.cli.output import print_json, print_prose, print_table, running
@@ -22,15 +22,7 @@ if TYPE_CHECKING:
 
 
 def verify(
-    source: Annotated[
-        str | None,
-        Argument(
-            metavar="SOURCE",
-            help="A problem or a saved run: a file, -, or such as corollary1:12.",
-            show_default=False,
-            autocompletion=completion.sources,
-        ),
-    ] = None,
+    source: options.Source = None,
     algorithm: options.Algorithm = None,
     arithmetic: options.Arithmetic = None,
     reset_rule: options.ResetRule = None,
@@ -50,7 +42,10 @@ def verify(
     as_json: options.AsJson = False,
     out: Annotated[Path | None, options.out("Save the result as .json.")] = None,
 ) -> None:
-    """Check the paper's theorems on a run, and that the run is genuine. Exit 1 on a violation."""
+    """Check the paper's theorems on a run, and that the run is genuine. Exit 1 on a violation.
+
+    SOURCE may be a saved run, which is checked as it is.
+    """
     if symbolic == any(each is not None for each in (source, b, w)):
         raise InputError("give either a SOURCE, such as corollary1:12 or --b 1,4,5, or --symbolic")
     if out and out.suffix.lower() != ".json":
