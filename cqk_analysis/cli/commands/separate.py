@@ -58,14 +58,28 @@ def separate(
 
     sizes, w = parse_sizes(n, MAX_SIZE), searching.read_weights(weights)
     check_destinations(html, latex, out=out, plot=plot)
-    with open_executor(jobs, scheduler) as pool, running("seconds searched") as report:
+    with open_executor(jobs, scheduler) as pool, running("searching", in_seconds=True) as report:
         result = cqk.adversary.separate(
             slow, fast, sizes, w, time_limit, count, max_b=max_b, executor=pool, progress=report
         )
-    if as_json:
-        print_json(separation_document(result))
-    else:
-        _print(result)
+    try:
+        _write(result, out, plot, latex, html)  # first, because `| head` ends a command that prints
+    finally:
+        if as_json:
+            print_json(separation_document(result))
+        else:
+            _print(result)
+    if result.interrupted:
+        raise KeyboardInterrupt
+
+
+def _write(
+    result: "Separations",
+    out: Path | None,
+    plot: Path | None,
+    latex: Path | None,
+    html: Path | None,
+) -> None:
     last = result[-1]
     if out:
         cqk.save(last.problem, out)
@@ -77,8 +91,6 @@ def separate(
         with redirect_stdout(sys.stderr):
             page = cqk.plot.viewer(*(cqk.trace(last.problem, a) for a in (last.slow, last.fast)))
         page.save(html)
-    if result.interrupted:
-        raise KeyboardInterrupt
 
 
 def _print(result: "Separations") -> None:

@@ -79,17 +79,19 @@ def worst_case(
         attack = partial(cqk.adversary.worst_case, chosen, w=w, time_limit=time_limit)
         results = _maximise(partial(attack, count=count, max_b=max_b, executor=executor), sizes)
     last = results[-1]
-    if as_json:
-        found = list(map(_fields, results))
-        print_json({"algorithm": spec, "count": last.count, **found[-1], "sizes": found})
-    else:
-        _print(results)
-    if out:
-        cqk.save(last.problem, out)
-    if plot:
-        cqk.plot.save(cqk.plot.worst_cases(results), plot, close=True)
-    if latex:
-        searching.write_example(last, latex)
+    try:  # the files come first, because `| head` ends a command that prints
+        if out:
+            cqk.save(last.problem, out)
+        if plot:
+            cqk.plot.save(cqk.plot.worst_cases(results), plot, close=True)
+        if latex:
+            searching.write_example(last, latex)
+    finally:
+        if as_json:
+            found = list(map(_fields, results))
+            print_json({"algorithm": spec, "count": last.count, **found[-1], "sizes": found})
+        else:
+            _print(results)
     if last.interrupted or len(results) < len(sizes):
         raise KeyboardInterrupt
 
@@ -98,7 +100,7 @@ def _maximise(attack: Callable[..., "WorstCase"], sizes: list[int]) -> list["Wor
     results = []
     with suppress(KeyboardInterrupt):
         for n in sizes:
-            with running(f"n = {n}, seconds searched") as report:
+            with running(f"searching n = {n}", in_seconds=True) as report:
                 results.append(attack(n, progress=report))
             if results[-1].interrupted:
                 break
@@ -156,11 +158,13 @@ def _refute(
 
     proved, scopes, found = [], [], None
     for n in sizes:
-        with running(f"n = {n}, seconds searched") as report:
+        with running(f"searching n = {n}", in_seconds=True) as report:
             verdict = prove(n, progress=report)
+        if (found := verdict.counterexample) is not None and out:
+            cqk.save(found, out)
         if not as_json:
             print(verdict)
-        if (found := verdict.counterexample) is not None:
+        if found is not None:
             break
         proved.append(n)
         scopes.append(verdict.scope)
@@ -174,6 +178,4 @@ def _refute(
             }
         )
     if found is not None:
-        if out:
-            cqk.save(found, out)
         raise Exit(1)
