@@ -6,8 +6,8 @@ Each ratio is given with the threads that each side chooses, and then with one t
 
 import sys
 from collections.abc import Callable, Mapping
+from fractions import Fraction
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -77,6 +77,37 @@ def rows() -> None:
         _speedup(f"simplex, {name}: fastprox / time", time, "fastprox", 1)
 
 
+def options() -> None:
+    """The simplex's options, and odd inputs, against the plain call on the same rows."""
+    for rows, n in ((10**5, 10), (4096, 512), (1, 10**6)):
+        y, x = np.random.default_rng(0).normal(size=(rows, n)), np.zeros((rows, n))
+        half_masked = np.where(np.arange(rows)[:, None] % 2, -np.inf, y)
+        project = partial(cqk.project_simplex, out=x, threads=1)
+        features = {
+            "upper=0.2": partial(project, y, upper=0.2),
+            "upper=10 / n": partial(project, y, upper=min(10 / n, 0.125)),
+            "at_most": partial(project, y, at_most=True),
+            "max_nonzero=3": partial(project, y, max_nonzero=3),
+            "every other row masked": partial(project, half_masked, all_masked="zero"),
+            "axis=None": partial(project, y, axis=None),
+            "the l1 ball": partial(cqk.project_l1_ball, y, out=x, threads=1),
+        }
+        odd = {
+            "the largest float as radius": partial(project, y, sys.float_info.max),
+            "long doubles": partial(
+                project, y.astype(np.longdouble) * (1 + np.longdouble(2) ** -60)
+            ),
+        }
+        fraction = partial(project, y, upper=Fraction(1, 5))
+        time = medians({"plain": partial(project, y), "fraction": fraction, **features, **odd}, 5)
+        shape = f"{rows:,} x {n:,}"
+        for name in features | odd:
+            target = 10 if name in odd else None
+            report(f"{name}, {shape}: time / plain", time[name] / time["plain"], at_most=target)
+        ratio = time["fraction"] / time["upper=0.2"]
+        report(f"a Fraction as upper, {shape}: time / a float", ratio, at_most=10)
+
+
 def knapsack() -> None:
     """The two-sided classes against one read of their five arrays."""
     for kind in ("uncorrelated", "weak", "correlated"):
@@ -136,7 +167,7 @@ def _ours(call: Callable[..., object]) -> dict[str, Callable[[], object]]:
     return {"ours": call, "ours alone": partial(call, threads=1)}
 
 
-def _against_fastprox(y: Vector, radius: float, **others: Any) -> dict[str, float]:
+def _against_fastprox(y: Vector, radius: float, **others: Callable[[], object]) -> dict[str, float]:
     import fastprox
 
     x = np.zeros(y.shape)
@@ -159,6 +190,6 @@ def _slowdown(what: str, time: Mapping[str, float], base: str, target: float) ->
 
 
 if __name__ == "__main__":
-    for section in (floor, methods, simplex, rows, knapsack, hard_cases, scaling):
+    for section in (floor, methods, simplex, rows, options, knapsack, hard_cases, scaling):
         if section.__name__ in sys.argv or len(sys.argv) == 1:
             section()

@@ -20,8 +20,7 @@ LONG = 4000
 @pytest.fixture(autouse=True)
 def _long_rows_start_early(monkeypatch):
     """So that the oracle can afford them."""
-    for module in ("batch", "projections"):
-        monkeypatch.setattr(f"cqk_analysis.solver.projection.{module}.LONGEST_SHORT_ROW", LONG - 1)
+    monkeypatch.setattr("cqk_analysis.solver.projection.batch._LONGEST_SHORT_ROW", LONG - 1)
 
 
 def oracle(project, y, radius, w):
@@ -128,7 +127,7 @@ def test_no_entry_grows_on_the_surface_of_the_ball():
 
 
 def test_ties_with_weights_stay_in_floats(monkeypatch):
-    monkeypatch.delattr("cqk_analysis.solver.projection.projections.exact_projection")
+    monkeypatch.delattr("cqk_analysis.solver.projection.any_array.exact_projection")
     rng = np.random.default_rng(2)
     w = rng.choice([1.0, 2.0], 40_000)
     assert not SIMPLEX(w, 0, w).any()

@@ -6,13 +6,14 @@ there however large y is.
 """
 
 import math
+import sys
 from typing import NamedTuple
 
 import numpy as np
 
 from cqk_analysis.core.vectors import Vector
 from cqk_analysis.runtime.compiling import kernel
-from cqk_analysis.solver.projection.outcomes import FULL, SAFE_RADII, UNDONE
+from cqk_analysis.solver.projection.outcomes import DONE, FULL, SAFE_RADII, UNDONE
 from cqk_analysis.solver.shared.intrinsics import lowest_bit
 from cqk_analysis.solver.shared.lanes import (
     WIDTH,
@@ -32,6 +33,7 @@ from cqk_analysis.solver.shared.numerics import add_compensated
 _TOLERANCE = 2e-15
 _RUN = 8 * WIDTH  # entries that are summed without compensation
 _MOST_STEPS = 500
+_LOWEST = -sys.float_info.max
 
 
 class Trial(NamedTuple):
@@ -53,7 +55,7 @@ def project_capped_rows(
     values: Vector,
     caps: Vector,
 ) -> int:
-    """Like `project_plain_rows`. `upper` holds one row or all; `values` and `caps` are scratch.
+    """Like `project_tiny_rows`. `upper` holds one row or all; `values` and `caps` are scratch.
 
     A row whose caps hold too little gets those caps, and is reported as FULL.
     """
@@ -77,17 +79,17 @@ def project_capped_rows(
             spoilt += larger(0.0, entries) * 0.0
             i += WIDTH
         top, capacity = greatest(tops) + total(spoilt), total(room)
-        lowest = Trial(-1.7976931348623157e308, -1.7976931348623157e308, capacity - radius)
+        lowest = Trial(_LOWEST, _LOWEST, capacity - radius)
         if not capacity > radius * (1 + n * 1e-15):
             lowest = _tried(values, caps, n, lowest, radius)[0]
-        tau, outcome = lowest, FULL if lowest.excess <= 1e-14 * radius else 0
+        tau, outcome = lowest, FULL if lowest.excess <= 1e-14 * radius else DONE
         if lowest.excess > 0 and SAFE_RADII[0] < radius < SAFE_RADII[1] and top > -math.inf:
             lo = _moved(Trial(least(bottoms), 0.0, lowest.excess), -greatest(widest))
             tau = _search(values, caps, n, lo, Trial(top, 0.0, -radius), radius, greatest(widest))
         if not (top > -math.inf and tau.excess <= _TOLERANCE * radius):
             outcome = UNDONE
         outcomes[row], i = outcome, 0
-        reported += outcome > 0
+        reported += outcome != DONE
         while i < n and outcome != UNDONE:
             heights = (load(y, start + i, start + n, 0.0) - tau.high) - tau.low
             limits = smaller(load(upper, own + i, own + n, 0.0), radius)

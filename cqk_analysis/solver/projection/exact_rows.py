@@ -33,7 +33,9 @@ def in_floats(y: Vector, given: Constraint, floats: Constraint) -> Vector | None
         return None
     with np.errstate(all="ignore"):
         near = y if _is_machine(y) else rounded(y)
-        if _is_harmless(near, y, floats):
+        if _is_harmless(near, y, floats) or (
+            y.dtype.kind == "f" and not rounds_weights and (near == y).all()
+        ):
             return near
         if floats.weights is not None or np.finfo(np.longdouble).nmant < 63:
             return None

@@ -1,4 +1,4 @@
-"""Seeing an array of any shape as rows, and copying rows that are not contiguous."""
+"""Seeing an array of any shape as rows."""
 
 import math
 from typing import NamedTuple
@@ -7,10 +7,7 @@ import numpy as np
 
 from cqk_analysis.core.vectors import Vector
 from cqk_analysis.errors import InputError, require_integer
-from cqk_analysis.runtime.compiling import kernel
 from cqk_analysis.solver.shared.arrays import place
-
-_STRIP = 32  # entries of a row, whose cache lines are kept for the rows beside it
 
 
 class Layout(NamedTuple):
@@ -48,6 +45,11 @@ class Layout(NamedTuple):
         before = math.prod(self.shape[: self.axes[0]])
         return self.moved(array).reshape(before, -1 if before else 0, self.n)
 
+    def unstacked(self, grid: Vector) -> Vector:
+        """The inverse of `stacked`."""
+        order = self.others + self.axes
+        return grid.reshape(self.lengths(order)).transpose(np.argsort(order))
+
     def rows(self, array: Vector) -> Vector:
         """A matrix of the rows."""
         return self.moved(array).reshape(-1, self.n)
@@ -66,15 +68,3 @@ def flat_rows(array: Vector) -> Vector:
     rows = array.ravel() if array.flags.aligned else array.flatten()
     rows.setflags(False)
     return rows
-
-
-@kernel(borrows=True)
-def copy_rows(source: Vector, target: Vector) -> None:
-    """target[:] = source, for two grids of rows. NumPy is slow if one has them side by side."""
-    outer, inner, n = source.shape
-    for i in range(np.uint64(outer)):
-        for start in range(0, n, _STRIP):
-            stop = np.uint64(start + _STRIP if start + _STRIP < n else n)
-            for j in range(np.uint64(inner)):
-                for k in range(np.uint64(start), stop):
-                    target[i, j, k] = source[i, j, k]

@@ -11,13 +11,13 @@ from cqk_analysis.solver.one_sided.writing import write_surplus
 from cqk_analysis.solver.projection import weighted_rows
 from cqk_analysis.solver.projection.outcomes import SAFE_RADII
 from cqk_analysis.solver.projection.plain_rows import (
-    Level,
     find_level,
     find_peaks,
     project_plain_rows,
     room_needed,
     write_row,
 )
+from cqk_analysis.solver.projection.tiny_rows import Level
 from cqk_analysis.solver.shared.threads import PIECE, over_pieces
 
 _MARGIN = 1e-12

@@ -5,20 +5,19 @@ the row's, so in a sparse row few peaks reach above it, and only their entries a
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from cqk_analysis.core.vectors import Vector
 from cqk_analysis.runtime.compiling import kernel
 from cqk_analysis.solver.projection.outcomes import SAFE_RADII, UNDONE
-from cqk_analysis.solver.shared.intrinsics import lowest_bit
+from cqk_analysis.solver.projection.tiny_rows import SHRINK, TINY, Level, tiny_depth, write_entries
+from cqk_analysis.solver.shared.intrinsics import bit_count, clear, lowest_bit, request_line
 from cqk_analysis.solver.shared.lanes import (
     WIDTH,
     bits,
     greatest,
     larger,
-    least,
     load,
     magnitudes_if,
     smaller,
@@ -30,16 +29,7 @@ from cqk_analysis.solver.shared.lanes import (
 
 CHUNK = 256
 _PER_PEAK = CHUNK // WIDTH
-_TINY = 16  # so few entries that trying each as the last active one beats Newton's method
 _SHORT = 40  # too short for the peaks to save anything
-
-
-class Level(NamedTuple):
-    """The threshold as top - depth - step, never added up: the small parts keep their digits."""
-
-    top: float
-    depth: float
-    step: float
 
 
 def room_needed(n: int) -> int:
@@ -51,10 +41,7 @@ def room_needed(n: int) -> int:
 def project_plain_rows(
     y: Vector, n: int, radii: Vector, absolute: bool, out: Vector, outcomes: Vector, room: Vector
 ) -> int:
-    """Project the rows of n of the flat `y`, which `out` may be. One radius may serve them all.
-
-    Returns how many are left UNDONE, because they are not valid or their radius is too small.
-    """
+    """Like `project_tiny_rows`, with `room` for scratch."""
     undone = 0
     for row in range(len(outcomes)):
         start, stop, radius = row * n, row * n + n, radii[row if len(radii) > 1 else 0]
@@ -81,6 +68,8 @@ def find_peaks(
     while chunk < stop:
         peaks, i, end = spread(-math.inf), chunk, smaller(chunk + CHUNK, stop)
         while i < end:
+            request_line(y, i + 2 * CHUNK)
+            request_line(y, i + 2 * CHUNK + WIDTH)
             one = magnitudes_if(absolute, load(y, i, end, fill))
             two = magnitudes_if(absolute, load(y, i + WIDTH, end, fill))
             peaks = larger(peaks, larger(one, two))
@@ -97,37 +86,55 @@ def find_level(
     y: Vector, start: int, stop: int, absolute: bool, top: float, radius: float, room: Vector
 ) -> Level:
     """The threshold of a valid row, whose peaks are in `room`."""
-    peaks = (stop - start + CHUNK - 1) // CHUNK * WIDTH
-    depth, end = radius, peaks
-    if stop - start > _SHORT and radius < SAFE_RADII[1]:
+    n, depth = stop - start, radius
+    peaks = end = (n + CHUNK - 1) // CHUNK * WIDTH
+    scale = 1.0 if radius < SAFE_RADII[1] else SHRINK
+    if n > _SHORT and scale == 1:
         depth, step = _depth(room, 0, peaks, top, radius, depth)
         depth = (depth + step) * (1 + 1e-12)
-        slot, reaching = 0, spread(0.0)
-        while slot < peaks:
-            reaching += where(load(room, slot, peaks, 0.0) - top >= -depth, 1.0, 0.0)
-            slot += WIDTH
-        slot = 0 if total(reaching) < 0.9 * peaks else peaks
-        while slot < peaks:
-            lanes, chunk = bits(load(room, slot, peaks, 0.0) - top >= -depth), slot * _PER_PEAK
-            while lanes:
-                i, last = start + chunk + lowest_bit(lanes), smaller(start + chunk + CHUNK, stop)
-                while i < last:
-                    value = room[np.uint64(end)] = (
-                        abs(y[np.uint64(i)]) if absolute else y[np.uint64(i)]
-                    ) - top
-                    end += value >= -depth
-                    i += WIDTH
-                lanes &= lanes - 1
-            slot += WIDTH
-    scale = 1.0 if radius < SAFE_RADII[1] else 2.0**-200
+        end = _gather(y, start, stop, absolute, top, depth, room, peaks)
     if end == peaks:
-        i, end = 0, peaks + stop - start
-        while i < stop - start:
+        i, end = 0, peaks + n
+        while i < n:
             values = magnitudes_if(absolute, load(y, start + i, stop, 0.0))
             store(room, peaks + i, peaks + i + WIDTH, (values - top) * scale)
             i += WIDTH
     depth, step = _depth(room, peaks, end, 0.0, radius * scale, depth * scale)
     return Level(top, depth / scale, step / scale)
+
+
+@kernel(inline=True, borrows=True)
+def _gather(
+    y: Vector,
+    start: int,
+    stop: int,
+    absolute: bool,
+    top: float,
+    depth: float,
+    room: Vector,
+    peaks: int,
+) -> int:
+    """List y - top after the `peaks` where it is within `depth`, unless nearly every peak is.
+
+    Returns where the list ends.
+    """
+    slot, end, reaching = 0, peaks, 0
+    while slot < peaks:
+        reaching += bit_count(bits(load(room, slot, slot + WIDTH, 0.0) - top >= -depth))
+        slot += WIDTH
+    slot = 0 if reaching < 0.9 * peaks else peaks
+    while slot < peaks:
+        lanes = bits(load(room, slot, slot + WIDTH, 0.0) - top >= -depth)
+        chunk = start + slot * _PER_PEAK
+        while lanes:
+            i, last = chunk + lowest_bit(lanes), smaller(chunk + CHUNK, stop)
+            while i < last:
+                entry = y[np.uint64(i)]
+                height = room[np.uint64(end)] = (abs(entry) if absolute else entry) - top
+                end, i = end + (height >= -depth), i + WIDTH
+            lanes &= lanes - 1
+        slot += WIDTH
+    return end
 
 
 @kernel(borrows=True)
@@ -139,18 +146,8 @@ def _depth(
     Each Newton step divides the excess times the number of active entries by at least 4. In float64
     that allows some forty passes, and a handful is the rule.
     """
-    if stop - start <= _TINY:
-        best, i = spread(depth), start
-        while i < stop:
-            own, mass, active, j = load(values, i, stop, top), spread(radius), spread(0.0), start
-            while j < stop:
-                other = values[np.uint64(j)]
-                mass += where(own <= other, top - other, 0.0)
-                active += where(own <= other, 1.0, 0.0)
-                j += 1
-            best = smaller(mass / active, best)
-            i += WIDTH
-        return least(best), 0.0
+    if stop - start <= TINY:
+        return tiny_depth(values, start, stop, False, top, radius), 0.0
     step, previous = 0.0, math.inf
     while depth > 0:
         mass, active, i = spread(0.0), spread(0.0), start
@@ -179,21 +176,14 @@ def write_row(
     out: Vector,
 ) -> None:
     """Write x[start:stop], and read no chunk whose peaks show that it gives zeros."""
-    top, depth, step = level
-    i = start
+    written, i = start, start
     while i < stop:
         slot, end = (i - origin) // _PER_PEAK, smaller(i + CHUNK, stop)
-        if not bits(load(room, slot, slot + WIDTH, 0.0) - top > -depth):
-            while i < end:
-                store(out, i, end, spread(0.0))
-                i += WIDTH
-        while i < end:
-            values = load(y, i, end, 0.0)
-            sizes = magnitudes_if(absolute, values)
-            heights = (sizes - top) + depth
-            x = where(heights > 0.0, larger(heights + step, 0.0), 0.0)
-            if absolute:  # on the ball's surface, rounding must not grow an entry or fill a zero
-                x = smaller(x, sizes)
-                x = where(values < 0.0, spread(0.0) - x, x)
-            store(out, i, end, x)
-            i += WIDTH
+        if bits(load(room, slot, slot + WIDTH, 0.0) - level.top > -level.depth):
+            if written < i:
+                clear(out, written, i)
+            write_entries(y, i, end, absolute, level, out)
+            written = end
+        i = end
+    if written < stop:
+        clear(out, written, stop)

@@ -8,6 +8,7 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 _WORD, _MASK, _DOUBLE = ir.IntType(32), ir.IntType(64), ir.DoubleType()
@@ -84,6 +85,18 @@ def request_line(_: Any, array: Any, index: Any) -> Any:
         builder.call(function, [pointer, _WORD(0), _WORD(3), _WORD(1)])  # read, keep close, data
 
     return types.none(array, types.int64), emit
+
+
+@instruction
+def clear(_: Any, array: Any, start: Any, stop: Any) -> Any:
+    """array[start:stop] = 0 by the C library, which need not read the memory first."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        size = _MASK(context.get_abi_sizeof(context.get_data_type(array.dtype)))
+        length = builder.mul(builder.sub(arguments[2], arguments[1]), size)
+        cgutils.memset(builder, entry_address(context, builder, signature, arguments), length, 0)
+
+    return types.none(array, types.int64, types.int64), emit
 
 
 @instruction

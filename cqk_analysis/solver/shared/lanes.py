@@ -6,7 +6,7 @@ with each other or with a float on the right. A comparison gives flags, which ta
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from llvmlite import ir
@@ -47,19 +47,10 @@ def load(_: Any, array: Any, start: Any, stop: Any, fill: Any) -> Any:
     """
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        fill = _spread(builder, arguments[3])
+        count, fill = builder.sub(arguments[2], arguments[1]), _spread(builder, arguments[3])
         if array == types.none:
-            return builder.select(_within(builder, arguments), _FLOATS([1.0] * WIDTH), fill)
-        address = _lanes_address(context, builder, signature, arguments)
-        stored, result = address.type.pointee, cgutils.alloca_once(builder, _FLOATS)
-        with builder.if_else(_is_whole(builder, arguments), likely=True) as (whole, part):
-            with whole:
-                builder.store(builder.fpext(builder.load(address, align=1), _FLOATS), result)
-            with part:
-                flags = _within(builder, arguments)
-                found = _masked(builder, "load", stored, address, _WORD(1), flags, stored(None))
-                builder.store(builder.select(flags, builder.fpext(found, _FLOATS), fill), result)
-        return builder.load(result)
+            return builder.select(_first(builder, count), _FLOATS([1.0] * WIDTH), fill)
+        return _load(builder, entry_address(context, builder, signature, arguments), count, fill)
 
     return _LANES(array, types.int64, types.int64, types.float64), emit
 
@@ -69,16 +60,39 @@ def store(_: Any, array: Any, start: Any, stop: Any, values: Any) -> Any:
     """Write the lanes to array[start:stop], as far as that holds them."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        address = _lanes_address(context, builder, signature, arguments)
-        values = builder.fptrunc(arguments[3], address.type.pointee)
-        with builder.if_else(_is_whole(builder, arguments), likely=True) as (whole, part):
-            with whole:
-                builder.store(values, address, align=1)
-            with part:
-                flags = _within(builder, arguments)
-                _masked(builder, "store", ir.VoidType(), values, address, _WORD(1), flags)
+        address = entry_address(context, builder, signature, arguments)
+        _store(builder, address, builder.sub(arguments[2], arguments[1]), arguments[3])
 
     return types.none(array, types.int64, types.int64, _LANES), emit
+
+
+@instruction
+def transpose_block(
+    _: Any, source: Any, start: Any, target: Any, to: Any, steps: Any, shape: Any
+) -> Any:
+    """Copy a block of at most WIDTH rows and columns, transposed. `steps` part the rows of each."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        height, width = cgutils.unpack_tuple(builder, arguments[5])
+
+        def row(side: int, k: int, rows: Any, length: Any) -> tuple[Any, Any]:
+            first = entry_address(context, builder, signature, arguments, 2 * side)
+            offset = builder.mul(builder.extract_value(arguments[4], side), _LONG(k))
+            exists = builder.icmp_signed("<", _LONG(k), rows)
+            return builder.gep(first, [offset]), builder.select(exists, length, _LONG(0))
+
+        block = [_load(builder, *row(0, k, height, width), _FLOATS(None)) for k in range(WIDTH)]
+        half = WIDTH // 2
+        riffle = [k // 2 + k % 2 * WIDTH for k in range(WIDTH)]
+        orders = [ir.VectorType(_WORD, WIDTH)([k + skip for k in riffle]) for skip in (0, half)]
+        for _ in range(3):  # three riffles of eight rows transpose them
+            pairs = zip(block[:half], block[half:], strict=True)
+            block = [builder.shuffle_vector(*pair, order) for pair in pairs for order in orders]
+        for k, values in enumerate(block):
+            _store(builder, *row(1, k, width, height), values)
+
+    pair = types.UniTuple(types.int64, 2)
+    return types.none(source, types.int64, target, types.int64, pair, pair), emit
 
 
 @instruction
@@ -181,20 +195,42 @@ def _folded(combine: Callable[..., Any]) -> Any:
     return types.float64(_LANES), _emitting(fold)
 
 
-def _lanes_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    stored = ir.VectorType(context.get_data_type(signature.args[0].dtype), WIDTH)
-    address = entry_address(context, builder, signature, arguments)
-    return builder.bitcast(address, stored.as_pointer())
+def _load(builder: Any, entry: Any, count: Any, fill: Any) -> Any:
+    stored, result = ir.VectorType(entry.type.pointee, WIDTH), cgutils.alloca_once(builder, _FLOATS)
+    address = builder.bitcast(entry, stored.as_pointer())
+    builder.store(fill, result)
+    for flags in _whole_then_part(builder, count):
+        if flags is None:
+            builder.store(builder.fpext(builder.load(address, align=1), _FLOATS), result)
+        else:
+            found = _masked(builder, "load", stored, address, _WORD(1), flags, stored(None))
+            builder.store(builder.select(flags, builder.fpext(found, _FLOATS), fill), result)
+    return builder.load(result)
 
 
-def _is_whole(builder: Any, arguments: Any) -> Any:
-    return builder.icmp_signed("<=", arguments[1], builder.sub(arguments[2], _LONG(WIDTH)))
+def _store(builder: Any, entry: Any, count: Any, values: Any) -> None:
+    values = builder.fptrunc(values, ir.VectorType(entry.type.pointee, WIDTH))
+    address = builder.bitcast(entry, values.type.as_pointer())
+    for flags in _whole_then_part(builder, count):
+        if flags is None:
+            builder.store(values, address, align=1)
+        else:
+            _masked(builder, "store", ir.VoidType(), values, address, _WORD(1), flags)
 
 
-def _within(builder: Any, arguments: Any) -> Any:
-    """Flags for the lanes that lie before the stop."""
-    left = _spread(builder, builder.sub(arguments[2], arguments[1]))
-    return builder.icmp_signed("<", left.type(list(range(WIDTH))), left)
+def _whole_then_part(builder: Any, count: Any) -> Iterator[Any]:
+    """Step into the branch where `count` fills the lanes, then into that where it flags a few."""
+    is_whole = builder.icmp_signed(">=", count, _LONG(WIDTH))
+    with builder.if_else(is_whole, likely=True) as (whole, part):
+        with whole:
+            yield None
+        with part, builder.if_then(builder.icmp_signed(">", count, _LONG(0))):
+            yield _first(builder, count)
+
+
+def _first(builder: Any, count: Any) -> Any:
+    counts = _spread(builder, count)
+    return builder.icmp_signed("<", counts.type(list(range(WIDTH))), counts)
 
 
 def _masked(builder: Any, action: str, result: Any, *operands: Any) -> Any:

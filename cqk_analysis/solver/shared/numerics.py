@@ -27,12 +27,6 @@ def add_compensated(total: tuple[float, float], term: float) -> tuple[float, flo
     return high, total[1] + ((total[0] - (high - part)) + (term - part))
 
 
-@kernel(inline=True)
-def difference(x: float, y: float) -> float:
-    """x - y, which a caller that may reassociate its sums is not free to take apart."""
-    return x - y
-
-
 @kernel()
 def halfway(lo: float, hi: float) -> float:
     """The float with as many floats between it and `lo` as `hi`: 64 halvings close any bracket."""

@@ -1,0 +1,55 @@
+"""The commonest call, in which laying out the arguments would cost more than the work."""
+
+import math
+from contextlib import suppress
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
+from typing import SupportsFloat
+
+import numpy as np
+
+from cqk_analysis.core.vectors import Vector
+from cqk_analysis.solver.projection.batch import project_plain
+from cqk_analysis.solver.projection.layout import flat_rows
+from cqk_analysis.solver.shared.arrays import FLOAT32, FLOAT64, real_array
+from cqk_analysis.solver.shared.threads import PIECE
+
+LARGEST_FLOAT32 = float(np.finfo(np.float32).max)
+_NUMBERS = (float, int, np.floating, Fraction, Decimal)
+_UNREAD = np.zeros(1, np.uint8)  # the row's outcome, which the count of undone rows also tells
+
+
+def project_one_row(
+    y: object, radius: object, axis: object, out: Vector | None, threads: int | None, absolute: bool
+) -> Vector | None:
+    """The projection of a plain vector, or None if anything about the call is unusual."""
+    if type(y) is list and len(y) < 100 and set(map(type, y)) <= {int, float}:
+        y = real_array(y, "y", wide=True)
+    if type(y) is not np.ndarray or y.ndim != 1 or not 0 < (n := len(y)) <= PIECE:
+        return None
+    if type(axis) is not int or not -1 <= axis <= 0 or threads not in (None, 1):
+        return None
+    if not isinstance(radius, _NUMBERS) or (radii := _radii(radius)) is None:
+        return None
+    if (dtype := y.dtype) is not FLOAT64 and (dtype is not FLOAT32 or radii[0] > LARGEST_FLOAT32):
+        return None
+    if out is None:
+        out = np.empty(n, dtype)
+    elif (
+        type(out) is not np.ndarray
+        or out.dtype is not dtype
+        or out.shape != (n,)
+        or not out.flags.carray
+        or (out is not y and np.may_share_memory(out, y))
+    ):
+        return None
+    return None if project_plain(flat_rows(y), n, radii, absolute, out, _UNREAD, 1) else out
+
+
+@lru_cache(maxsize=16)
+def _radii(radius: SupportsFloat) -> Vector | None:
+    with suppress(OverflowError):
+        if 0 < float(radius) < math.inf:
+            return np.array([float(radius)])
+    return None
