@@ -230,24 +230,28 @@ class Wrongness(OfOneRunner):
 
     def _cross_check(self, point: Point, run: _Checked, watchdog: Watchdog) -> None:
         """Refuse a function that treats our numbers otherwise than it treats Fractions."""
-        if self.runner.algorithm.function is None or self._agrees(point, run, watchdog):
+        if self.runner.algorithm.function is None:
             return
+        returned = self.runner.ordinarily(point, run.path, watchdog)
+        if self._agrees(point, run, returned):
+            return
+        rounds = run.path.is_idealised or isinstance(returned, float)
         constraints, whole = run.path.constraints, scaled(point)
         is_tie = any(any(row[:-1]) and not sum(map(mul, row, whole)) for row, _ in constraints)
-        if is_tie and run.path.is_idealised:  # its floats round on Fractions, which can tip a tie
+        if is_tie and rounds:  # its floats round on Fractions, which can tip a tie
             inside = interior(len(point), constraints, watchdog.deadline)
             if inside is None:
                 return
             again = self._checked(inside[0], None, watchdog)
-            if self._agrees(inside[0], again, watchdog):
+            returned = self.runner.ordinarily(inside[0], again.path, watchdog)
+            if self._agrees(inside[0], again, returned):
                 return
         raise InputError(
             f"{self.label} gives one result on symbolic numbers and another on Fractions, on "
             f"{shown(point)}: it must be deterministic, and must not depend on their type"
         )
 
-    def _agrees(self, point: Point, run: _Checked, watchdog: Watchdog) -> bool:
-        returned = self.runner.ordinarily(point, run.path, watchdog)
+    def _agrees(self, point: Point, run: _Checked, returned: object) -> bool:
         if run.tau is None:
             return not is_finite_number(returned)
         if isinstance(returned, Exact) and not run.path.is_idealised:

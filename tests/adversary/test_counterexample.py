@@ -199,6 +199,12 @@ def test_a_tie_that_floats_tip_does_not_spoil_a_proof():
     assert tied([1], [Fraction(1, 3)], 1) == Fraction(1, 3)
     assert counterexample(tied, 1) is None
 
+    def converting(w, b, D):
+        return float(b[0] - D) + (3 * b[0] == 1 and float(b[0]) != b[0])
+
+    assert converting([1], [Fraction(1, 3)], 1) > 0
+    assert counterexample(converting, 1) is None
+
 
 def test_a_projection_is_a_wrong_signature():
     with pytest.raises(cqk.InputError, match=r"must take \(w, b, D\)"):
