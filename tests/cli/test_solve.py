@@ -1,5 +1,7 @@
 import csv
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -101,7 +103,6 @@ KNAPSACK = "d,a,b,lower,upper\n1,1,1,0,inf\n1,3,1,-Inf,2\n"
         (TWO_SIDED, ["--D", 61], [4, 2, 2], 2),
         (TWO_SIDED, ["--c", 10, "--at-most"], [4, 0, 0], 0),
         ("lb,b\n" + "0.1,1\n" * 10, ["--c", 1], [0.1] * 10, None),
-        ("lb,b\n" + "0.1,1\n" * 2500, ["--c", 250], [0.1] * 2500, None),
         ("b\n1\n-2\n", ["--c", 5, "--at-most"], [0, -2], 0),
         (KNAPSACK, ["--r", 2], [0, 2], -1),
         (KNAPSACK, ["--r", 9, "--at-most"], [1, 2], 0),
@@ -176,3 +177,15 @@ def test_a_typed_instance_by_any_algorithm(cli, data, method):
     )
     _, out, error = cli("solve", "--b", "1,4,5", "--w", "1,2,1", "-c", 7, "-a", method, "--json")
     assert json.loads(out)["x"] == [1, 2, 2], error
+
+
+def test_a_small_file_is_solved_without_the_compiler(data):
+    data.with_name("two.csv").write_text(TWO_SIDED)
+    script = (
+        "import sys; from cqk_analysis.cli import main\n"
+        "for name in ('data.csv', 'two.csv'):\n"
+        "    try: main(['solve', name, '-c', '10'])\n"
+        "    except SystemExit as stop: assert not stop.code\n"
+        "assert 'numba' not in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)

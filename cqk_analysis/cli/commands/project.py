@@ -1,6 +1,5 @@
 """`cqk project`."""
 
-from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -22,14 +21,13 @@ if TYPE_CHECKING:
     from cqk_analysis.formats.dataset import Dataset, Reading
 
 _KINDS = {"simplex": "simplex", "l1-ball": "l1 ball"}
-_ONE_OFF_ENTRIES = 2_000
 _COLUMNS_SHOWN = 8
 
 
 def project(
     source: Annotated[
         str | None,
-        Argument(metavar="[FILE]", help="A vector y or a matrix, or - for standard input."),
+        Argument(metavar="FILE", help="A vector y or a matrix, or - for standard input."),
     ] = None,
     y: Annotated[
         str | None, Option("--y", metavar="LIST", help="In place of FILE, y itself: 0.5,2,-1.")
@@ -71,7 +69,6 @@ def project(
     from cqk_analysis.core.rationals import exact, to_float
     from cqk_analysis.formats.dataset import Reading
     from cqk_analysis.formats.saved.solutions import projection_document, save_x
-    from cqk_analysis.runtime.compiling import one_off
 
     require_choice("kind", kind, _KINDS)
     check_destinations(out=out, holding="solution", source=source)
@@ -81,15 +78,14 @@ def project(
         point, weights, caps = data.columns["y"], data.columns.get("w"), data.columns.get("upper")
         given = data.right_side.get("radius", 1) if radius is None else radius
         size, axis = to_float(exact(given, "the radius")), 0 if columns else -1
-        with one_off() if point.size <= _ONE_OFF_ENTRIES else nullcontext():
-            if kind == "simplex":
-                x = cqk.project_simplex(
-                    point, size, weights, axis, upper=caps, at_most=at_most, max_nonzero=max_nonzero
-                )
-            elif caps is None and max_nonzero is None:
-                x = cqk.project_l1_ball(point, size, weights, axis)
-            else:
-                raise InputError("the l1 ball takes neither upper nor --max-nonzero")
+        if kind == "simplex":
+            x = cqk.project_simplex(
+                point, size, weights, axis, upper=caps, at_most=at_most, max_nonzero=max_nonzero
+            )
+        elif caps is None and max_nonzero is None:
+            x = cqk.project_l1_ball(point, size, weights, axis)
+        else:
+            raise InputError("the l1 ball takes neither upper nor --max-nonzero")
         document = partial(projection_document, x, {"kind": kind, "radius": size}, data.labels)
         if out:
             save_x(x, data.labels, document, out)
