@@ -12,25 +12,9 @@ from cqk_analysis.cli.output import note
 from cqk_analysis.errors import InputError
 
 if TYPE_CHECKING:
-    from cqk_analysis import Problem, Trace
+    from cqk_analysis import Trace
     from cqk_analysis.formats.dataset import Dataset, Reading
     from cqk_analysis.formats.inputs import Input
-
-
-def read_source(
-    source: str,
-    c: str | None = None,
-    D: str | None = None,
-    arithmetic: str = "exact",
-    *,
-    encoding: str | None = None,
-    decimal: str | None = None,
-) -> "Problem | Trace":
-    """What `source` names, read for use in `arithmetic`."""
-    from cqk_analysis.formats.dataset import Reading
-
-    content = read_content(source, Reading(c, D, exactness(arithmetic), encoding, decimal))
-    return content if isinstance(content, cqk.Trace) else content.problem()
 
 
 def read_content(source: str, reading: "Reading") -> "Dataset | Trace":
