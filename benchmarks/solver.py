@@ -83,7 +83,7 @@ def options() -> None:
         y, x = np.random.default_rng(0).normal(size=(rows, n)), np.zeros((rows, n))
         half_masked = np.where(np.arange(rows)[:, None] % 2, -np.inf, y)
         project = partial(cqk.project_simplex, out=x, threads=1)
-        features = {
+        features: dict[str, Callable[[], object]] = {
             "upper=0.2": partial(project, y, upper=0.2),
             "upper=10 / n": partial(project, y, upper=min(10 / n, 0.125)),
             "at_most": partial(project, y, at_most=True),
@@ -92,7 +92,7 @@ def options() -> None:
             "axis=None": partial(project, y, axis=None),
             "the l1 ball": partial(cqk.project_l1_ball, y, out=x, threads=1),
         }
-        odd = {
+        odd: dict[str, Callable[[], object]] = {
             "the largest float as radius": partial(project, y, sys.float_info.max),
             "long doubles": partial(
                 project, y.astype(np.longdouble) * (1 + np.longdouble(2) ** -60)

@@ -44,6 +44,14 @@ class Trial(NamedTuple):
     excess: float
 
 
+class _Survey(NamedTuple):
+    top: float  # NaN if an entry is not valid
+    bottom: float
+    widest: float  # of the caps
+    capacity: float
+    guess: float  # at the threshold
+
+
 @kernel(borrows=True)
 def project_capped_rows(
     y: Vector,
@@ -62,31 +70,15 @@ def project_capped_rows(
     reported = 0
     for row in range(len(outcomes)):
         start, own = row * n, row * n if len(upper) > n else 0
-        radius = radii[row if len(radii) > 1 else 0]
-        tops, bottoms, spoilt, i = spread(-math.inf), spread(math.inf), spread(0.0), 0
-        widest = room = spoilt
-        while i < n:
-            entries = load(y, start + i, start + n, -math.inf)
-            present = entries > -math.inf
-            limits = where(present, smaller(load(upper, own + i, own + n, 0.0), radius), 0.0)
-            store(values, i, i + WIDTH, entries)
-            store(caps, i, i + WIDTH, limits)
-            tops, bottoms = (
-                larger(tops, entries),
-                smaller(bottoms, where(present, entries, bottoms)),
-            )
-            widest, room = larger(widest, limits), room + limits
-            spoilt += larger(0.0, entries) * 0.0
-            i += WIDTH
-        top, capacity = greatest(tops) + total(spoilt), total(room)
-        lowest = Trial(_LOWEST, _LOWEST, capacity - radius)
-        if not capacity > radius * (1 + n * 1e-15):
-            lowest = _tried(values, caps, n, lowest, radius)[0]
-        tau, outcome = lowest, FULL if lowest.excess <= 1e-14 * radius else DONE
-        if lowest.excess > 0 and SAFE_RADII[0] < radius < SAFE_RADII[1] and top > -math.inf:
-            lo = _moved(Trial(least(bottoms), 0.0, lowest.excess), -greatest(widest))
-            tau = _search(values, caps, n, lo, Trial(top, 0.0, -radius), radius, greatest(widest))
-        if not (top > -math.inf and tau.excess <= _TOLERANCE * radius):
+        radius = radii[np.uint64(row if len(radii) > 1 else 0)]
+        survey = _surveyed(y, start, upper, own, n, radius, values, caps)
+        tau = Trial(_LOWEST, _LOWEST, survey.capacity - radius)  # every entry is at its cap
+        if not survey.capacity > radius * (1 + n * 1e-15):
+            tau = _tried(values, caps, n, tau, radius)[0]
+        outcome, is_valid = FULL if tau.excess <= 1e-14 * radius else DONE, survey.top > -math.inf
+        if is_valid and tau.excess > 0 and SAFE_RADII[0] < radius < SAFE_RADII[1]:
+            tau = _search(values, caps, n, survey, tau.excess, radius)
+        if not (is_valid and tau.excess <= _TOLERANCE * radius):
             outcome = UNDONE
         outcomes[row], i = outcome, 0
         reported += outcome != DONE
@@ -98,13 +90,54 @@ def project_capped_rows(
     return reported
 
 
+@kernel(inline=True, borrows=True)
+def _surveyed(
+    y: Vector,
+    start: int,
+    upper: Vector,
+    own: int,
+    n: int,
+    radius: float,
+    values: Vector,
+    caps: Vector,
+) -> _Survey:
+    """Copy a row to `values`, and its caps from `own` to `caps`: none above `radius`."""
+    tops, bottoms, i = spread(-math.inf), spread(math.inf), 0
+    widest = room = spoilt = counts = sums = squares = spread(0.0)
+    origin = y[np.uint64(start)] if y[np.uint64(start)] > -math.inf else 0.0
+    while i < n:
+        entries = load(y, start + i, start + n, -math.inf)
+        present = entries > -math.inf
+        limits = where(present, smaller(load(upper, own + i, own + n, 0.0), radius), 0.0)
+        store(values, i, i + WIDTH, entries)
+        store(caps, i, i + WIDTH, limits)
+        tops, bottoms = larger(tops, entries), smaller(where(present, entries, math.inf), bottoms)
+        widest, room, spoilt = (
+            larger(widest, limits),
+            room + limits,
+            spoilt + larger(0.0, entries) * 0.0,
+        )
+        offsets = where(present, entries - origin, 0.0)
+        counts, sums = counts + where(present, 1.0, 0.0), sums + offsets
+        squares, i = squares + offsets * offsets, i + WIDTH
+    top, capacity, count = greatest(tops) + total(spoilt), total(room), total(counts)
+    guess = top - radius
+    if 50 * radius > capacity:  # many entries are needed: take the quantile of a logistic curve
+        mean = total(sums) / count
+        deviation = math.sqrt(larger(total(squares) / count - mean * mean, 0.0))
+        guess = origin + mean + 0.55 * deviation * math.log(abs(capacity / radius - 1))
+        guess -= capacity / count / 2
+    return _Survey(top, least(bottoms), greatest(widest), capacity, guess)
+
+
 @kernel(borrows=True)
 def _search(
-    values: Vector, caps: Vector, count: int, lo: Trial, hi: Trial, radius: float, widest: float
+    values: Vector, caps: Vector, count: int, survey: _Survey, spare: float, radius: float
 ) -> Trial:
-    """The root between `lo` and `hi`, with an excess of NaN if it was not found."""
-    last, best, stalls = hi, math.inf, 0
-    tau = _moved(hi, -radius)
+    """The root for caps with `spare` room. Its excess is NaN if it was not found."""
+    lo = _moved(Trial(survey.bottom, 0.0, spare), -survey.widest)
+    last = hi = Trial(survey.top, 0.0, -radius)
+    tau, best, stalls = Trial(survey.guess, 0.0, 0.0), math.inf, 0
     for _ in range(_MOST_STEPS):
         if stalls > 1 or not (_gap(lo, tau) > 0 and _gap(tau, hi) > 0):
             tau = _moved(hi, _gap(lo, hi) * (hi.excess / (lo.excess - hi.excess)))
@@ -123,7 +156,7 @@ def _search(
         stalls, best = 0 if miss < best / 2 else stalls + 1, smaller(miss, best)
         # A few free entries say little about the slope further than one cap away.
         step = tau.excess / free
-        if free < 6 and not abs(step) < widest:
+        if free < 6 and not abs(step) < survey.widest:
             step = tau.excess * _gap(last, tau) / (last.excess - tau.excess)
         last, tau = tau, _moved(tau, step)
     return Trial(0.0, 0.0, math.nan)

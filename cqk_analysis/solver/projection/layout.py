@@ -66,5 +66,5 @@ class Layout(NamedTuple):
 def flat_rows(array: Vector) -> Vector:
     """The rows end to end: contiguous and read-only, so a kernel is compiled for one layout."""
     rows = array.ravel() if array.flags.aligned else array.flatten()
-    rows.setflags(False)
+    rows.setflags(write=False)
     return rows

@@ -36,15 +36,16 @@ def project_one_row(
         return None
     if out is None:
         out = np.empty(n, dtype)
-    elif (
-        type(out) is not np.ndarray
-        or out.dtype is not dtype
-        or out.shape != (n,)
-        or not out.flags.carray
-        or (out is not y and np.may_share_memory(out, y))
-    ):
+    elif not _is_ready(out, y):
         return None
     return None if project_plain(flat_rows(y), n, radii, absolute, out, _UNREAD, 1) else out
+
+
+def _is_ready(out: Vector, y: Vector) -> bool:
+    """Whether a kernel can write to `out` as it reads `y`."""
+    if type(out) is not np.ndarray or out.dtype is not y.dtype or out.shape != y.shape:
+        return False
+    return out.flags.carray and (out is y or not np.may_share_memory(out, y))
 
 
 @lru_cache(maxsize=16)

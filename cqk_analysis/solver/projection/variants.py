@@ -40,10 +40,8 @@ def within_budget(y: Vector, constraint: Constraint) -> tuple[Vector, Constraint
     """
     with np.errstate(invalid="ignore"):
         positive = np.where(y < 0, 0, y) if y.dtype.hasobject else np.maximum(y, 0)
-        if (caps := constraint.caps) is None:
+        if (caps := (constraint if y.dtype.hasobject else constraint.rounded()).caps) is None:
             return positive, constraint._replace(absolute=True)
-        if not y.dtype.hasobject:
-            caps = constraint.rounded().caps
         limits = np.minimum(positive.reshape(-1, y.shape[-1]), caps)
     return positive, constraint._replace(caps=limits)
 
