@@ -46,7 +46,7 @@ def undamaged(name: str, kind: str) -> Iterator[None]:
     except ModuleNotFoundError as error:
         raise InputError(
             f"{name} is a {kind}, and reading one needs {str(error.name).partition('.')[0]}: "
-            "pip install 'cqk-analysis[files]'"
+            "pip install '.[files]' in a clone"
         ) from None
     except Exception as error:  # zipfile, its codecs and each parser raise a dozen kinds
         raise InputError(f"{name} is a {kind}, but damaged: {error}") from error
