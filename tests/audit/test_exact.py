@@ -176,6 +176,15 @@ def test_a_fault_on_one_draw_comes_with_its_seed(checked):
     assert not (by_pivots(found.y) * (np.random.randint(5) != 2)).any()
 
 
+def test_an_unused_infinity_and_a_last_normalisation_get_through(checked):
+    def function(y):
+        levels = (np.cumsum([0, *np.sort(y)[::-1]]) - 1) / np.arange(len(y) + 1)
+        x = np.maximum(y - levels.max(), 0)
+        return x / x.sum()
+
+    assert checked("exact", function).status == "holds"
+
+
 def test_a_run_that_cannot_go_on_names_its_line(checked):
     def function(y, r):
         math.exp(y[0])

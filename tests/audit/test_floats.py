@@ -73,8 +73,9 @@ def test_a_type_that_it_turns_away_is_no_violation(checked):
 
 
 def test_bisection_is_judged_by_its_tolerance(checked):
-    check = checked("float64", by_bisection)
-    assert (check.status, check.tolerance) == ("violated", 1e-6)
+    report = cqk.adversary.audit(by_bisection, time_limit=None, checks=["float64"])
+    assert not report.ok
+    assert "tolerance=1e-06" in str(report)
     assert checked("float64", by_bisection, tolerance=1e-6).status == "holds"
 
 
@@ -104,3 +105,18 @@ def test_a_black_box_is_timed(checked, monkeypatch):
     check = checked("growth", lambda y: by_sorting(np.frombuffer(y.tobytes())))
     assert (check.status, check.law, len(check.instance)) == ("holds", None, 20)
     assert check.slowdown > 0
+
+
+def test_the_checks_learn_from_each_other(checked):
+    def rarely_wrong(y):
+        return y if y[0] == 41 else by_sorting(y)
+
+    def wrong_when_long(y):
+        return y if len(y) > 8 else by_sorting(y)
+
+    for function, y in ((rarely_wrong, [41]), (wrong_when_long, [0] * 9)):
+        report = cqk.adversary.audit(
+            function, time_limit=None, max_n=1, checks=["exact", "float64"]
+        )
+        assert [check.witness.y.tolist() for check in report] == [y, y]
+        assert (report.ok, report.suggested_tolerance) == (False, None)

@@ -148,7 +148,7 @@ def _as_vector(result: object, n: int | None) -> tuple[NDArray[np.float64] | Non
 
 def raising(error: BaseException) -> str:
     """Such as "raises ValueError: no, at mine.py, line 3 (`check(y)`)"."""
-    text = described(error).partition("\n")[0][:_MOST_CHARACTERS].rstrip(".")
+    text = described(error).partition("\n")[0][:_MOST_CHARACTERS].rstrip(".:")
     return f"raises {text}{place_of(error)}"
 
 
@@ -164,6 +164,7 @@ def place(frames: Iterable[tuple[FrameType, int]]) -> str:
         if is_own_code(module) or module == "__main__" or module.startswith("cqk_analysis.solver"):
             [summary] = traceback.StackSummary.extract(iter([(frame, line)]))
             # A package's file by its place in the package, which is the same on every machine.
-            name = Path(*Path(summary.filename).parts[-1 - module.count(".") :]).as_posix()
+            depth = 1 + module.count(".") + summary.filename.endswith("__init__.py")
+            name = "/".join(Path(summary.filename).parts[-depth:])
             return f", at {name}, line {line}" + (f" (`{summary.line}`)" if summary.line else "")
     return ""

@@ -28,7 +28,7 @@ class Case(NamedTuple):
 
 
 def ordinary(dtype: str, takes_radius: bool) -> list[Case]:
-    """Small inputs first. With float64 come arrays of integers too."""
+    """Arrays of floats, small ones first."""
     radii = _RADII if takes_radius else _RADII[:1]
     draw = np.random.default_rng(0)
     grid = [y for n in (1, 2) for y in product((0, 1, 2, -1, 0.5), repeat=n)]
@@ -40,10 +40,13 @@ def ordinary(dtype: str, takes_radius: bool) -> list[Case]:
     for n in _LARGE_SIZES:
         shapes = (draw.normal(size=n), draw.normal(size=n) / n, draw.random(n).round(1))
         cases += [Case(y.astype(dtype), 1.0) for y in shapes]
-    if dtype == "float64":
-        whole = (draw.integers(-2, 4, n) for n in _SIZES for _ in range(2))
-        cases += [Case(y, radii[k % 3 % len(radii)]) for k, y in enumerate(whole)]
     return sorted(cases, key=lambda case: len(case.y))
+
+
+def integers(takes_radius: bool) -> list[Case]:
+    """Arrays of integers, small ones first."""
+    draw, radii = np.random.default_rng(0), _RADII[:3] if takes_radius else _RADII[:1] * 3
+    return [Case(draw.integers(-2, 4, n), radius) for n in _SIZES for radius in radii]
 
 
 def _shapes(n: int, draw: np.random.Generator) -> Iterator[NDArray[np.float64]]:

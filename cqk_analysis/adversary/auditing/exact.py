@@ -5,7 +5,7 @@ import time
 from cqk_analysis.adversary.auditing.proving import RADII, Findings, prove
 from cqk_analysis.adversary.auditing.report import AuditCheck, Witness
 from cqk_analysis.adversary.auditing.shrinking import shrunk
-from cqk_analysis.adversary.auditing.subject import Subject
+from cqk_analysis.adversary.auditing.subject import HANGS, Subject
 from cqk_analysis.adversary.auditing.worker import Crashed, Silent
 from cqk_analysis.errors import SolveError
 
@@ -18,15 +18,19 @@ def exact_check(
     """The check, and the inputs on which it saw real floats go wrong."""
     found = _findings(subject, max_n, hint if hint and len(hint.y) <= _LARGEST_HINT else None)
     if first := found.witness:
+        if first.failure.startswith(HANGS):
+            subject.hanging = subject.hanging or first
         least = max(subject.tolerance, min(first.error / 2, 1e-3))
         witness = shrunk(subject, first, least, max(first.ratio, 3))
         scope = f"Wrong at n = {len(witness.y)}, and confirmed on floats."
         check = AuditCheck("exact", "violated", scope, witness, tolerance=found.tolerance)
         return check, [witness]
-    if found.doubt or not found.n:
-        cause = found.doubt or "The time ran out before every path for n = 1 was taken"
-        check = AuditCheck("exact", "not applicable", f"{cause}.", tolerance=found.tolerance)
+    if found.doubt:
+        check = AuditCheck("exact", "not applicable", f"{found.doubt}.", tolerance=found.tolerance)
         return check, found.suspects
+    if not found.n:
+        scope = "The time ran out before every path for n = 1 was taken."
+        return AuditCheck("exact", "not applicable", scope, n=0), []
     radii = "radius 1"
     if subject.convention.takes_radius:
         radii = f"radii {', '.join(map(str, RADII[:-1]))} and {RADII[-1]}"
@@ -45,7 +49,7 @@ def _findings(subject: Subject, max_n: int, hint: Witness | None) -> Findings:
     deadline = time.time() + max(0.85 * left, left - 2)  # the rest is for shrinking a witness
     arguments = (subject.convention, subject.kind, subject.tolerance, max_n, deadline, hint)
     try:
-        for found in subject.worker.stream(subject.until, prove, *arguments):  # noqa: B007
+        for found in subject.worker.stream(subject.until + subject.patience, prove, *arguments):  # noqa: B007
             pass
     except Silent:
         pass  # the sizes that it finished stay proved

@@ -1,5 +1,6 @@
 """The checks "float64" and "float32": is it right on ordinary data, and where does that end?"""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -18,50 +19,60 @@ def float_check(subject: Subject, dtype: str) -> AuditCheck:
     """Try the ordinary inputs, and then ever larger ones."""
     if dtype != "float64" and subject.convention.takes_list:
         return AuditCheck(dtype, "not applicable", "It takes a list, whose floats are float64.")
+    if subject.hanging and subject.hanging.y.dtype == dtype:
+        return AuditCheck(dtype, "violated", "It fails on ordinary data.", subject.hanging)
     listed = cases.ordinary(dtype, subject.convention.takes_radius)
     if dtype != "float64" and (refusal := _declined(subject, listed)):
         return AuditCheck(dtype, "not applicable", f"It takes no {dtype} array: it {refusal}.")
-    note, integers = "", [case for case in listed if case.y.dtype != dtype]
-    if refusal := _declined(subject, integers):
-        note = f" It takes no array of integers: it {refusal}."
-        listed = [case for case in listed if case.y.dtype == dtype]
     # The largest inputs come last, so that a slow function is still searched for its limit.
     small = [case for case in listed if len(case.y) <= 1000]
-    trials = _tried(subject, small, 0.6)
-    beyond, reach = _first_beyond(subject, dtype) if trials else (None, None)
+    if not (trials := _tried(subject, small, 0.6)):
+        return AuditCheck(dtype, "not applicable", "The time ran out before it gave an answer.")
+    beyond, reach = _first_beyond(subject, dtype)
     if len(trials) == len(small) and tolerance_for(max(each.error for each in trials)):
         trials += _tried(subject, listed[len(small) :], 0.7)
-    if not trials:
-        return AuditCheck(dtype, "not applicable", "The time ran out before it gave an answer.")
     limit = beyond.ratio if beyond else None
     if violation := _violation(subject, dtype, trials):
-        return _with_limit(replace(violation, scope=violation.scope + note), limit)
+        return _with_limit(violation, limit)
     scope = (
-        f"Right to within {_allowed(subject, dtype):g} on {len(trials)} ordinary inputs, "
-        f"with n up to {len(trials[-1].y):,}."
+        f"Right to within {max(subject.tolerance, _ROUNDING[dtype]):g} on {len(trials)} ordinary "
+        f"inputs, with n up to {len(trials[-1].y):,}."
     )
     if len(trials) < len(listed):
         scope += f" The time ran out before the other {len(listed) - len(trials)}."
     if beyond:
         scope += f" Limit: it fails at max|y| / radius = {limit:.3g}."
-    elif reach:
-        scope += f" No limit found up to max|y| / radius = {reach:.3g}."
-    return AuditCheck(dtype, "holds", scope + note, beyond, limit)
+    elif reach == math.inf:
+        scope += " No limit found, up to the largest float."
+    else:
+        scope += f" The time ran out in the search for a limit, at max|y| / radius = {reach:.3g}."
+    check = AuditCheck(dtype, "holds", scope, beyond, limit)
+    return _with_integers(subject, check) if dtype == "float64" else check
+
+
+def _with_integers(subject: Subject, check: AuditCheck) -> AuditCheck:
+    """`check`, which holds on floats, after arrays of integers. It may turn those away."""
+    listed = cases.integers(subject.convention.takes_radius)
+    if refusal := _declined(subject, listed):
+        return replace(check, scope=f"{check.scope} It takes no array of integers: it {refusal}.")
+    trials = _tried(subject, listed, 0.5)
+    if trials and (violation := _violation(subject, check.name, trials)):
+        scope = f"It fails on an array of integers. On floats: {check.scope}"
+        return replace(violation, scope=scope, limit=check.limit)
+    if len(trials) < len(listed):
+        return replace(check, scope=f"{check.scope} The time ran out on arrays of integers.")
+    return check
 
 
 def reconsidered(subject: Subject, check: AuditCheck, suspects: Sequence[Witness]) -> AuditCheck:
     """`check`, after the inputs on which the exact check saw floats go wrong."""
     trials = []
     with subject.share(1):
-        for each in suspects if check.status == "holds" else ():
+        for each in suspects if check.status != "violated" else ():
             if each.ratio <= MOST_ORDINARY_RATIO:
                 trials.append(subject.trial(each.y, each.radius, each.seed or 0))
     violation = _violation(subject, check.name, trials) if trials else None
     return _with_limit(violation, check.limit) if violation else check
-
-
-def _allowed(subject: Subject, dtype: str) -> float:
-    return max(subject.tolerance * (1 + 1e-3), _ROUNDING[dtype])
 
 
 def _declined(subject: Subject, listed: Sequence[Case]) -> str:
@@ -92,7 +103,7 @@ def _tried(subject: Subject, listed: Sequence[Case], share: float) -> list[Witne
 
 def _violation(subject: Subject, dtype: str, trials: Sequence[Witness]) -> AuditCheck | None:
     worst = max(trials, key=lambda trial: trial.error)
-    allowed = _allowed(subject, dtype)
+    allowed = subject.tolerance + _ROUNDING[dtype]
     if worst.error <= allowed:
         return None
     least = max(allowed, min(worst.error / 10, _LIMIT_ERROR))
@@ -110,9 +121,9 @@ def _with_limit(violation: AuditCheck, limit: float | None) -> AuditCheck:
     return replace(violation, limit=limit)
 
 
-def _first_beyond(subject: Subject, dtype: str) -> tuple[Witness | None, float | None]:
-    """The failure with the least max|y| / radius, and the largest ratio that was tried."""
-    allowed, reach = max(_LIMIT_ERROR, subject.tolerance), None
+def _first_beyond(subject: Subject, dtype: str) -> tuple[Witness | None, float]:
+    """The failure with the least max|y| / radius, and the last ratio tried: infinite after all."""
+    allowed, reach = max(_LIMIT_ERROR, subject.tolerance), 0.0
     with subject.share(0.5):
         for batch in cases.extreme(dtype):
             for y, radius in sorted(batch, key=lambda case: abs(case.y).max()):
@@ -120,4 +131,5 @@ def _first_beyond(subject: Subject, dtype: str) -> tuple[Witness | None, float |
                 reach = first.ratio
                 if first.error > allowed:
                     return shrunk(subject, first, allowed, first.ratio), reach
+        reach = math.inf
     return None, reach

@@ -1,8 +1,8 @@
 """The check "growth": its most comparisons against n, or for a black box its time."""
 
 import math
-import time
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
@@ -14,7 +14,7 @@ from cqk_analysis.adversary.auditing.subject import Subject
 from cqk_analysis.adversary.auditing.symbolic_calls import SymbolicCalls
 from cqk_analysis.adversary.auditing.worker import Stopped
 from cqk_analysis.adversary.search.growth import Growth
-from cqk_analysis.adversary.search.objective import Find, Walk, better
+from cqk_analysis.adversary.search.objective import Find, Walk
 from cqk_analysis.adversary.symbolic.forms import Point
 from cqk_analysis.adversary.symbolic.numbers import Symbolic
 from cqk_analysis.adversary.symbolic.paths import Path
@@ -28,41 +28,53 @@ _SIZES = (4, 8, 12, 16, 20, 24)
 _TIMED_SIZE, _TIMINGS = 2000, 5
 
 
+class Costliest(NamedTuple):
+    """The costliest input at each size: of the hard families, or after the search too."""
+
+    finds: dict[int, Find]
+    is_searched: bool = False
+
+
 def growth_check(subject: Subject) -> AuditCheck:
     """It is never violated: no cost is wrong."""
-    finds: dict[int, Find] = {}
+    found = Costliest({})
     with suppress(Stopped, SolveError):
-        deadline = time.time() + 0.7 * (subject.until - time.time())
-        arguments = (subject.convention, subject.kind, deadline)
-        finds = subject.worker.run(subject.until, costliest, *arguments)
-    if not finds:
+        arguments = (subject.convention, subject.kind, subject.until)
+        found = subject.worker.run(subject.until + subject.patience, costliest, *arguments)
+    if not found.finds:
         return _timed(subject)
-    costs = {n: int(find.score) for n, find in finds.items()}
+    costs = {n: int(find.score) for n, find in found.finds.items()}
     law, n = fit_growth(costs, costs.values()), max(costs)
-    instance = np.array([to_float(value) for value in finds[n].point])
+    instance = np.array([to_float(value) for value in found.finds[n].point])
     scope = f"Observed: up to {costs[n]:,} comparisons at n = {n}."
     if law:
         scope += f" They grow as {law} ({law.evidence})."
+    if not found.is_searched:
+        scope += " The time ran out before inputs other than the hard families were searched."
     return AuditCheck("growth", "holds", scope, costs=costs, law=law, instance=instance)
 
 
 def costliest(
     function: Projection, convention: Convention, kind: str, deadline: float
-) -> dict[int, Find]:
-    """The costliest input found at each size. There is none if it cannot run on exact numbers."""
+) -> Costliest:
+    """Search for costly inputs. None is found if the function cannot run on exact numbers."""
     counter = _Counter(SymbolicCalls(function, convention), kind)
+    finds: dict[int, Find] = {}
     with Watchdog(deadline) as watchdog, suppress(OutOfTime):
         for n in _SIZES:
             points = [tuple(map(exact, y)) for y in cases.hard(n).values()]
             points += [tuple(family(n).b) for family in (dta_worst, ndta_worst)]  # not rounded
             scores = [counter.score(point, watchdog) for point in points]
             if 2 * sum(score > 0 for score in scores) < len(scores):
-                return {}
+                return Costliest({})
+            finds[n] = counter.best[n]
         growth = Growth(counter)
         while not growth.rounds:
             require_time(deadline)
             growth.step(watchdog, deadline)
-    return {n: find for n in _SIZES if (find := counter.best.get(n))}
+        # Only now, because a search that has reached some of the sizes would bend the law.
+        return Costliest({n: counter.best[n] for n in _SIZES}, is_searched=True)
+    return Costliest(finds)
 
 
 class _Counter:
@@ -72,7 +84,7 @@ class _Counter:
 
     def __init__(self, calls: SymbolicCalls, kind: str) -> None:
         self._calls, self._kind, self.w = calls, kind, (mpq(1),) * _SIZES[-1]
-        self.best: dict[int, Find | None] = {}
+        self.best: dict[int, Find] = {}
 
     def score(self, point: Point, watchdog: Watchdog) -> float:
         if self._kind != "simplex":  # the same problem, once no entry is negative
@@ -86,7 +98,8 @@ class _Counter:
             return -math.inf
         finally:
             path.is_over = True
-        self.best[len(y)] = better(self.best.get(len(y)), Find(path.cost, point))
+        if len(y) not in self.best or path.cost > self.best[len(y)].score:
+            self.best[len(y)] = Find(path.cost, point)
         return path.cost
 
     def walk(self, point: Point, watchdog: Watchdog) -> Walk:

@@ -8,6 +8,7 @@ from cqk_analysis.adversary.auditing import cases
 from cqk_analysis.adversary.auditing.report import AuditCheck, listed
 from cqk_analysis.adversary.auditing.subject import Subject
 
+_ENOUGH_CALLS = 10
 _LARGEST = 10  # entries, for the calls of its own that it makes when no other check has
 
 
@@ -15,7 +16,9 @@ def inputs_check(subject: Subject) -> AuditCheck:
     """Judge the calls on ordinary data, and report two that are not."""
     with subject.share(0.5):
         own = (
-            () if subject.calls > 10 else cases.ordinary("float64", subject.convention.takes_radius)
+            ()
+            if subject.calls >= _ENOUGH_CALLS
+            else cases.ordinary("float64", subject.convention.takes_radius)
         )
         for y, radius in own:
             if len(y) <= _LARGEST and not subject.hanging:
@@ -37,7 +40,7 @@ def judged(subject: Subject, notes: str = "") -> AuditCheck:
     if subject.changing:
         scope = f"It changes its argument: the witness shows y before and after.{notes}"
         return AuditCheck("inputs", "violated", scope, subject.changing)
-    if not subject.calls:
-        return AuditCheck("inputs", "not applicable", "The time ran out before it gave an answer.")
+    if subject.calls < _ENOUGH_CALLS:
+        return AuditCheck("inputs", "not applicable", "The time ran out after too few calls.")
     scope = f"In {subject.calls} calls it left y unchanged, and did not hang.{notes}"
     return AuditCheck("inputs", "holds", scope)

@@ -45,6 +45,7 @@ RADII = (mpq(1), mpq(3), mpq(1, 2))
 
 _WALKS_AFTER_A_FINDING = 150  # in search of a plainer fault
 _SIZES_AFTER_A_FINDING = 2
+_MOST_DECISIONS = 5000
 _MOST_DECISIONS_KEPT = 60  # of a run that was cut short
 _SEEDS = 48
 _ROUNDING = 2e-15  # for each entry, relative to max|y|
@@ -162,6 +163,7 @@ class _Prover:
     def walk(self, point: Point, watchdog: Watchdog) -> Walk:
         self.walks += 1
         path = Path(len(point), judge_at(point), is_in_float64=True)
+        path.most_steps = _MOST_DECISIONS
         try:
             error = watchdog.call(path, lambda: self._error_on(path, point))
         except (Exception, SystemExit, Refusal) as stop:

@@ -47,13 +47,14 @@ class Witness:
         return float(str(np.abs(self.y).max())) / self.radius  # a float32 as it prints
 
     def __str__(self) -> str:
+        y = listed(self.y, 6 if len(self.y) > _MOST_SHOWN else None)
         kind = "" if self.y.dtype == np.float64 else f" as {self.y.dtype}"
         seeded = "" if self.seed is None else f", seed {self.seed}"
         # Enough digits to show the error.
         digits = 6 if not 0 < self.error < 1e-3 else min(17, 3 - int(math.log10(self.error)))
         outcome = self.failure if self.got is None else f"got {listed(self.got, digits)}"
         return (
-            f"y = {listed(self.y)}{kind}, radius {self.radius:g}{seeded}: "
+            f"y = {y}{kind}, radius {self.radius:g}{seeded}: "
             f"expected {listed(self.expected, digits)}, {'but it ' * (self.got is None)}{outcome}"
         )
 

@@ -20,9 +20,10 @@ from cqk_analysis.runtime.parallel import Progress
 from cqk_analysis.runtime.watchdog import PATIENCE, seconds_allowed
 
 CHECKS = ("exact", "float64", "float32", "inputs", "growth")
-# In the order of running. What one leaves of its share goes to those after it.
-_SHARES = {"float64": 5, "float32": 3, "inputs": 3, "growth": 2, "exact": 5}
-_LARGEST_N, _N_WITH_NO_TIME_LIMIT = 12, 5
+# The shares of the time. What a check leaves goes to those after it. The proof has an early turn
+# for the smallest sizes, so that a slow function cannot use up its time in the other checks.
+_TURNS = (("float64", 5), ("exact", 4), ("float32", 3), ("inputs", 3), ("growth", 3), ("exact", 3))
+_FIRST_N, _LARGEST_N, _N_WITH_NO_TIME_LIMIT = 2, 12, 5
 _LEAST_PATIENCE = 1.0
 
 
@@ -45,10 +46,6 @@ def audit(
     With `tolerance`, each entry may be off by that much, times the radius if that is above 1.
     The proof goes up to size `max_n`, or as far as the time allows (5 if there is no limit).
     `checks` names those to run. `progress` gets the seconds spent and the seconds allowed.
-
-    >>> report = audit(lambda y: y - (y.sum() - 1) / len(y), time_limit=None, checks=["exact"])
-    >>> report.ok, len(report["exact"].witness.y)
-    (False, 2)
     """
     started, seconds = time.time(), seconds_allowed(time_limit)
     require_choice("kind", kind, KINDS)
@@ -69,41 +66,50 @@ def audit(
         if progress and seconds < math.inf:
             progress(int(time.time() - started), math.ceil(seconds))
 
-    with Worker(source, started + max(0.95 * seconds, seconds - 0.5), tick) as worker:
+    with Worker(source, started + max(0.9 * seconds, seconds - 0.5), tick) as worker:
         patience = min(max(seconds / 10, _LEAST_PATIENCE), PATIENCE)
         subject = Subject(worker, kind, allowed, patience)
-        done = _checked(subject, [name for name in _SHARES if name in chosen], max_n)
+        done = _checked(subject, chosen, max_n)
     late = "The time ran out before this check."
     listed = [done.get(name) or AuditCheck(name, "not applicable", late) for name in CHECKS]
     listed = [check for check in listed if check.name in chosen]
     return AuditReport(_name_of(project), kind, allowed, subject.convention, listed)
 
 
-def _checked(subject: Subject, names: list[str], max_n: int) -> dict[str, AuditCheck]:
+def _checked(subject: Subject, chosen: list[str], max_n: int) -> dict[str, AuditCheck]:
     done: dict[str, AuditCheck] = {}
     if not subject.choose_convention():
         return done
-    for k, name in enumerate(names):
-        with subject.share(_SHARES[name] / sum(_SHARES[later] for later in names[k:])):
+    turns = [(name, share) for name, share in _TURNS if name in chosen]
+    for k, (name, share) in enumerate(turns):
+        if time.time() >= subject.until:
+            break
+        with subject.share(share / sum(later for _, later in turns[k:])):
             if name == "exact":
-                floats = done.get("float64")
-                hint = floats.witness if floats and floats.status == "violated" else None
-                done[name], suspects = exact_check(subject, max_n, hint)
-                if floats:
-                    done["float64"] = reconsidered(subject, floats, suspects)
+                _prove_further(subject, done, max_n if name in done else min(max_n, _FIRST_N))
             elif name == "growth":
                 done[name] = growth_check(subject)
+            elif name == "inputs":
+                done[name] = inputs_check(subject)
             else:
-                done[name] = (
-                    inputs_check(subject) if name == "inputs" else float_check(subject, name)
-                )
-    if (
-        "inputs" in done
-        and done["inputs"].status == "holds"
-        and (subject.hanging or subject.changing)
-    ):
-        done["inputs"] = judged(subject)  # a later check has met what it missed
+                done[name] = float_check(subject, name)
+    is_passed = "inputs" not in done or done["inputs"].status != "violated"
+    if is_passed and (subject.hanging or subject.changing):
+        done["inputs"] = judged(subject)  # another check has met what it missed
     return done
+
+
+def _prove_further(subject: Subject, done: dict[str, AuditCheck], max_n: int) -> None:
+    """Replace the exact check in `done` unless it is settled, or stood better before."""
+    before, floats = done.get("exact"), done.get("float64")
+    if before and (before.n is None or before.n >= max_n):
+        return
+    hint = floats.witness if floats and floats.status == "violated" else None
+    check, suspects = exact_check(subject, max_n, hint)
+    if not before or check.n is None or check.n > (before.n or 0):
+        done["exact"] = check
+    if floats:
+        done["float64"] = reconsidered(subject, floats, suspects)
 
 
 def _name_of(project: Projection | str) -> str:

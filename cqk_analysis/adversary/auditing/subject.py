@@ -94,7 +94,9 @@ class Subject:
         hang = max(self.patience, _SLOWER_THAN_EVER * self._slowest * max(len(y) / _SMALL, 1) ** 2)
         is_first = y.dtype.name not in self._types_seen
         self._types_seen.add(y.dtype.name)
-        until = min(self.until, time.time() + hang * (_FOR_A_FIRST_CALL if is_first else 1))
+        until = time.time() + hang * (_FOR_A_FIRST_CALL if is_first else 1)
+        # A call may overstay the share a little, because stopping it costs a new process.
+        until = min(until, self.until + self.patience)
         arguments = (self.convention, y, radius, seed)
         try:
             try:

@@ -25,5 +25,6 @@ class SymbolicCalls:
     ) -> object:
         """What it returns. `draws` is the variable that stands for its random draws."""
         self.chance.begin(path, draws)
+        path.likely_sum = radius
         argument = self._convention.argument(symbolic_array(y))
         return self._convention.call(self._copy, argument, Constant(radius, path))

@@ -101,6 +101,8 @@ class Worker:
         return process.stop() if process else None
 
     def _results(self, until: float, request: object) -> Iterator[object]:
+        if time.time() >= self.end:
+            raise Silent(0)
         if self._process is None:
             started = time.time()
             self._start()

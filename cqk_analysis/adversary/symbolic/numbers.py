@@ -150,7 +150,7 @@ class Symbolic(Scalar):
         return other if type(other) is mpq else read_constant(other, self.path)
 
     def _fixed(self) -> Rational | None:
-        """Its value if b has cancelled out of it, as it has in the x.sum() of x / x.sum()."""
+        """Its value if b has cancelled out of it."""
         if not self.path.is_in_float64:
             return None  # a concrete replay cannot tell, and there it must refuse what a walk does
         content = self._content
@@ -159,7 +159,9 @@ class Symbolic(Scalar):
         return None if any(content.row[:-1]) else mpq(content.row[-1], content.denominator)
 
     def _divisor(self) -> Rational:
-        if (value := self._fixed()) is None:
+        if (value := self._fixed()) is not None:
+            return value
+        if (value := self.path.likely_sum) is None or self != value:
             self.path.refuse("a division by a number computed from b is not linear")
         return value
 

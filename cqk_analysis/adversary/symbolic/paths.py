@@ -45,16 +45,18 @@ class Path(Watched):
     decisions, as == does, and a decision can be free, as that of abs is. `is_idealised` says that
     Fractions would not have done the same: the run met a float, or formatted a number as one.
     With `is_in_float64`, the numbers stand for those of a NumPy array: x / 0 is infinite.
+    A divisor that equals `likely_sum` on the whole path, as in x / x.sum(), is linear after all.
     """
 
     def __init__(self, n: int, judge: Judge | None = None, is_in_float64: bool = False) -> None:
         super().__init__()
         self.judge, self.is_in_float64 = judge, is_in_float64
+        self.likely_sum: Rational | None = None
         self.cost = 0
         self.decisions: list[Decision] = []
         self.constraints: list[Constraint] = []
         self.is_over = self.is_idealised = False
-        self._most_steps = 20_000 + 50 * n * n
+        self.most_steps = 20_000 + 50 * n * n
 
     def decide(self, difference: Form | Rational, relation: str, element: int | None) -> bool:
         """Whether `difference` stands in `relation` to zero."""
@@ -73,7 +75,7 @@ class Path(Watched):
         """Note that the run moves on, unless it has gone on for too long."""
         if self.is_over:
             self.refuse(STALE)
-        if self.steps == self._most_steps:
+        if self.steps == self.most_steps:
             self.refuse(f"this loop does not end: it passed the limit of {self.steps:,} decisions")
         self.steps += 1
 

@@ -59,7 +59,7 @@ def audit(
     from cqk_analysis.formats.saved.audits import audit_document
 
     check_destinations(tests, source=function.rpartition(":")[0])
-    with progress("auditing") as report_progress:
+    with progress("auditing", in_seconds=True) as report_progress:
         report = auditing.audit(
             function,
             kind,
@@ -69,12 +69,12 @@ def audit(
             checks=checks or CHECKS,
             progress=report_progress,
         )
+    if tests and not auditing.write_tests(report, tests):
+        note(f"there is no witness, so {tests} has no tests")
     if as_json:
         print_json(audit_document(report))
     else:
         _print(report)
-    if tests and not auditing.write_tests(report, tests):
-        note(f"there is no witness, so {tests} has no tests")
     raise Exit(0 if report.ok else 1)
 
 
