@@ -44,10 +44,18 @@ def _small_commands() -> None:
         commands: Mapping[str, Sequence[str]] = {
             "exact": ("trace", *source),
             "cqk trace in float64": ("trace", *source, "--arithmetic", "float64"),
+            "Newton's trace in float64": (
+                "trace",
+                *source,
+                "--arithmetic",
+                "float64",
+                "-a",
+                "newton",
+            ),
             "cqk solve": ("solve", *source),
         }
         work = {key: partial(_with_empty_cache, *_CQK, *words) for key, words in commands.items()}
-        seconds = medians(work, 5)
+        seconds = medians(work, 3)
         reference = seconds.pop("exact")
         for command, taken in seconds.items():
             what = f"{command} / the exact trace, on {name}, with an empty cache"

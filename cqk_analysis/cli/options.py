@@ -2,12 +2,11 @@
 
 from typing import Annotated
 
-from typer import Argument, Context, Option
+from typer import Argument, Option
 from typer.models import OptionInfo
 
 from cqk_analysis.cli import completion
 
-RUN_OPTIONS = ("algorithm", "arithmetic", "reset_rule", "removal_order")
 ARITHMETICS = ("exact", "mp", "float64", "float32")
 
 Source = Annotated[
@@ -88,8 +87,22 @@ def out(description: str, metavar: str = "FILE") -> OptionInfo:
     return option
 
 
-def given(context: Context, *names: str) -> dict[str, object]:
-    """The values of those options that were typed, rather than left to their defaults."""
-    origins = {name: context.get_parameter_source(name) for name in names}
-    typed = (name for name, origin in origins.items() if origin and origin.name == "COMMANDLINE")
-    return {name: context.params[name] for name in typed}
+def plot(what: str) -> OptionInfo:
+    """--plot, likewise."""
+    option: OptionInfo = Option(
+        "--plot", metavar="FILE", help=f"Draw {what} as .png, .pdf or .svg."
+    )
+    return option
+
+
+def algorithms(purpose: str, *other_spellings: str) -> OptionInfo:
+    """-a for several algorithms, which `listed_algorithms` reads."""
+    option: OptionInfo = Option(
+        "--algorithm",
+        "-a",
+        *other_spellings,
+        metavar="NAMES",
+        help=f"Such as dta,newton or dta,prior or mine.py:f. Repeatable. {purpose}",
+        autocompletion=completion.algorithms,
+    )
+    return option

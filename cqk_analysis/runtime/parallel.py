@@ -41,7 +41,8 @@ def run_tasks(
     pending: dict[Future[_Parcel[Result]], Task] = {}
     try:
         for task in tasks:
-            pending[executor.submit(_run, _Parcel(partial(work, task)))] = task
+            call: _Parcel[Callable[[], Result]] = _Parcel(partial(work, task))
+            pending[executor.submit(_run, call)] = task
         for future in as_completed(pending):
             yield pending.pop(future), future.result().opened()
     finally:

@@ -33,15 +33,8 @@ def bench(
     ] = None,
     methods: Annotated[
         list[str] | None,
-        Option(
-            "--methods",
-            "--method",
-            "-m",
-            "--algorithm",
-            "-a",
-            metavar="NAMES",
-            help="Such as dta,newton or mine.py:f; ratios are to the first. Default: all.",
-            autocompletion=completion.algorithms,
+        options.algorithms(
+            "Ratios are to the first. All by default.", "--methods", "--method", "-m"
         ),
     ] = None,
     rounds: Annotated[int, Option(metavar="N", help="Time each method N times.")] = 7,

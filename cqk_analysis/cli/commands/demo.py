@@ -3,10 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
-
 import cqk_analysis as cqk
-from cqk_analysis.cli import completion, options
+from cqk_analysis.cli import options
 from cqk_analysis.cli.algorithms import listed_algorithms
 from cqk_analysis.cli.destinations import check_destinations
 from cqk_analysis.cli.output import print_prose, print_table, progress, running
@@ -28,14 +26,7 @@ _FIGURES = ("separation", "trace_corollary1", "trace_example1", "growth")
 def demo(
     out: Annotated[Path, options.out("The folder for the figures.", "DIR")] = Path("out"),
     algorithms: Annotated[
-        list[str] | None,
-        Option(
-            "--algorithm",
-            "-a",
-            metavar="NAMES",
-            help="Also set these beside DTA and NDTA: such as newton, dta,prior or mine.py:f.",
-            autocompletion=completion.algorithms,
-        ),
+        list[str] | None, options.algorithms("They are set beside DTA and NDTA.")
     ] = None,
 ) -> None:
     """Show the separation that float64 hides, and draw it."""

@@ -34,16 +34,7 @@ def sweep(
         str,
         Option("--n", "-n", metavar="SIZES", help="Such as 8,16,32 or 4..40:4 or 10..1e5:x10."),
     ] = "8..256:x2",
-    algorithms: Annotated[
-        list[str] | None,
-        Option(
-            "--algorithm",
-            "-a",
-            metavar="NAMES",
-            help="dta,ndta by default; or such as newton, dta,prior or mine.py:f. Repeatable.",
-            autocompletion=completion.algorithms,
-        ),
-    ] = None,
+    algorithms: Annotated[list[str] | None, options.algorithms("dta,ndta by default.")] = None,
     arithmetics: Annotated[
         list[str] | None,
         Option(
@@ -71,9 +62,7 @@ def sweep(
     out: Annotated[
         list[Path] | None, options.out("Write the rows as .csv, .json, .md or .tex. Repeatable.")
     ] = None,
-    plot: Annotated[
-        Path | None, Option(metavar="FILE", help="Draw the growth as .png, .pdf or .svg.")
-    ] = None,
+    plot: Annotated[Path | None, options.plot("the growth")] = None,
     checkpoint: Annotated[
         Path | None, Option(metavar="FILE", help="Keep finished rows here, and resume from it.")
     ] = None,

@@ -46,9 +46,7 @@ def trace(
     counts_only: Annotated[bool, Option("--counts-only", help="Store no events.")] = False,
     as_json: options.AsJson = False,
     out: Annotated[Path | None, options.out("Save the run as .json or .csv.")] = None,
-    plot: Annotated[
-        Path | None, Option(metavar="FILE", help="Draw the run as .png, .pdf or .svg.")
-    ] = None,
+    plot: Annotated[Path | None, options.plot("the run")] = None,
     html: Annotated[
         Path | None, Option(metavar="FILE", help="Write a page that steps through the run.")
     ] = None,
@@ -63,10 +61,9 @@ def trace(
 
     check_destinations(html, out=out, holding="trace", plot=plot, source=source)
     changes = {} if against is None else _changes(against)
-    words = zip(
-        options.RUN_OPTIONS, (algorithm, arithmetic, reset_rule, removal_order), strict=True
-    )
-    typed = {name: word for name, word in words if word is not None}
+    given = {"algorithm": algorithm, "arithmetic": arithmetic}
+    given |= {"reset_rule": reset_rule, "removal_order": removal_order}
+    typed = {name: word for name, word in given.items() if word is not None}
     exact = exactness(*((typed | each).get("arithmetic", "exact") for each in ({}, changes)))
     with running("reading"):
         content = read_instance(source, b, w, Reading(c, D, exact, encoding, decimal, bool(html)))
@@ -76,6 +73,8 @@ def trace(
             problem, saved, labels = content.problem(), None, content.labels
         plans = _plans(saved, typed, changes, counts_only)
     anew = [plan for plan in plans if not plan.gave(saved)]
+    if (html or plot) and plans[0].counts_only and plans[0].algorithm.logs_events:
+        raise InputError("a picture of a run needs the events: trace it without --counts-only")
     if html:
         is_as_built = saved is None and c is None and D is None
         for plan in anew:
