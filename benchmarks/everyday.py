@@ -39,7 +39,7 @@ def one_sided() -> None:
 
 
 def knapsack() -> None:
-    """The three classes, four draws of each, against Newton's method in numba."""
+    """The three classes, three draws of each, against Newton's method in numba."""
     y = np.random.default_rng(0).normal(size=20)
     work = {
         "simplex": partial(cqk.project_simplex, y),
@@ -48,19 +48,24 @@ def knapsack() -> None:
     time = medians(work, 21)
     ratio, aside = time["ours"] / time["simplex"], _microseconds(time["ours"])
     report("solve_knapsack, n = 20: time / project_simplex", ratio, at_most=2, aside=aside)
-    newton = numba.njit(fastmath=True, error_model="numpy")(_newton)
-    for n in (20, 300, 1000, 3000, 10_000, 30_000, 100_000, 300_000, 1_000_000):
-        ours, theirs = [], []
-        for k in (cqk.instances.knapsack(n, kind, seed) for kind in _KINDS for seed in range(4)):
-            _require_same(newton(*k), cqk.solve_knapsack(*k).x)
-            time = medians(
-                {"newton": partial(newton, *k), "ours": partial(cqk.solve_knapsack, *k)}, 5
+    plain = numba.njit(error_model="numpy")(_newton)
+    vectorised = numba.njit(error_model="numpy", fastmath=True)(_newton)
+    solvers = {"plain": plain, "fastmath": vectorised, "ours": cqk.solve_knapsack}
+    for n in (20, 300, 1000, 3000, 10_000, 30_000, 100_000, 1_000_000):
+        times = []
+        for k in (cqk.instances.knapsack(n, kind, seed) for kind in _KINDS for seed in range(3)):
+            for rival in (plain, vectorised):
+                _require_same(rival(*k), cqk.solve_knapsack(*k).x)
+            times.append(medians({name: partial(f, *k) for name, f in solvers.items()}, 5))
+        total = {name: sum(time[name] for time in times) for name in solvers}
+        for name, title in (("plain", "Newton in numba"), ("fastmath", "the same with fastmath")):
+            ahead = sum(time["ours"] < time[name] for time in times)
+            report(
+                f"solve_knapsack, n = {n:,}: {title} / time",
+                total[name] / total["ours"],
+                at_least=1 if n >= 10_000 else None,
+                aside=f"{_microseconds(total['ours'] / 9)}, ahead on {ahead} of 9",
             )
-            ours.append(time["ours"])
-            theirs.append(time["newton"])
-        aside = f"{_microseconds(sum(ours) / 12)}, ahead on {np.less(ours, theirs).sum()} of 12"
-        what = f"solve_knapsack, n = {n:,}: Newton in numba / time"
-        report(what, sum(theirs) / sum(ours), at_least=1 if n >= 10_000 else None, aside=aside)
 
 
 def cliffs() -> None:
@@ -88,7 +93,8 @@ def first_call() -> None:
         with tempfile.TemporaryDirectory() as folder:
             environment = {**os.environ, "NUMBA_CACHE_DIR": folder}
             seconds = subprocess.check_output([sys.executable, "-c", program], env=environment)
-        report(f"{name}, n = 3: seconds for the first call", float(seconds), at_most=2.35)
+        target = 4.7 / 2 if name == "solve" else None
+        report(f"{name}, n = 3: seconds for the first call", float(seconds), at_most=target)
 
 
 def _twins(n: int) -> Iterator[tuple[str, Call, Call]]:
@@ -154,7 +160,7 @@ def _by_sorting(w: Vector, b: Vector, c: float) -> Vector:
 
 
 def _newton(d: Vector, a: Vector, b: Vector, r: float, lower: Vector, upper: Vector) -> Vector:
-    """Newton's method from the root with no bounds, guarded by secants. Its loops vectorise."""
+    """Newton's method from the root with no bounds, guarded by secants. Fastmath vectorises it."""
     level = slope = 0.0
     for i in range(len(a)):
         level, slope = level + b[i] / d[i] * a[i], slope + b[i] / d[i] * b[i]

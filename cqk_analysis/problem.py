@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
@@ -41,11 +41,13 @@ class ExactData:
     D: Rational
 
 
-class FloatData(NamedTuple):
+@dataclass(slots=True)
+class FloatData:
     """A problem in machine numbers, each of which is within one rounding of the one given."""
 
     w: Vector
     b: Vector
+    given_c: bool
     right_side: float
 
 
@@ -84,16 +86,15 @@ class Problem:
             and w.ndim == 1 == b.ndim
             and len(w) == len(b) > 0
         ):
-            self._entries = w, b
-            self._floats: FloatData | None = FloatData(w, b, side)
+            self._entries, self._has_exact_bounds = (w, b), False
+            self._floats: FloatData | None = FloatData(w, b, D is None, side)
         else:
             require_aligned(w=w, b=b)
             self._entries = given_entries(w, "w"), given_entries(b, "b")
             require_one_length(w=self._entries[0], b=self._entries[1])
+            self._has_exact_bounds = not _has_floats(self._entries[1])
             # Exact bounds are as likely to be traced as solved, so their floats can wait.
-            self._floats = (
-                _in_floats(*self._entries, side) if _has_floats(self._entries[1]) else None
-            )
+            self._floats = None if self._has_exact_bounds else self._rounded(*self._entries)
         self._total_at_least, self._has_unit_weights = self._screened()
         if self._right_side < 0 if c is None else not self._right_side < self._total_at_least:
             self._check_feasible(w, b, value)
@@ -148,12 +149,12 @@ class Problem:
     @property
     def has_exact_bounds(self) -> bool:
         """Whether b was given as exact numbers, with no float among them."""
-        return not _has_floats(self._entries[1])
+        return self._has_exact_bounds
 
     def in_floats(self) -> FloatData | None:
         """The data for a solver, or None if w or b lies outside the range of floats."""
         if self._floats is None:
-            self._floats = _in_floats(self._w, self._b, to_float(self._right_side))
+            self._floats = self._rounded(self._w, self._b)
         return self._floats
 
     @cached_property
@@ -199,17 +200,24 @@ class Problem:
         rounded = to_float(value)
         return rounded if math.isfinite(rounded) and (rounded or not value) else value
 
+    def _rounded(self, w: Vector, b: Vector) -> FloatData | None:
+        if (weights := nearest_floats(w)) is None or (bounds := nearest_floats(b)) is None:
+            return None
+        return FloatData(weights, bounds, self._given == "c", to_float(self._right_side))
+
     def _screened(self) -> tuple[float, bool]:
         """Refuse bad entries. Returns a lower bound on sum(w * b), and whether w is all ones."""
-        if self._floats:
-            w, b, _ = self._floats
+        if floats := self._floats:
+            w, b, with_bound = floats.w, floats.b, floats.given_c
             screen = _screen_short if len(b) <= _SHORT else _screen
-            total, unit = screen(w, b, self._given == "c")
-            if math.isnan(total) and b.max() < math.inf:  # the largest float may stand for no bound
-                total, unit = screen(w, np.minimum(b, _FAR, dtype=np.float64), self._given == "c")
-            if not math.isnan(total):
-                given = self._entries[0]
-                return total, unit and (w is given or bool((given == 1).all()))
+            total, magnitude, unit = screen(w, b, with_bound)
+            if not abs(magnitude) < math.inf and b.max() < math.inf:
+                # The largest float may stand for no bound.
+                total, magnitude, unit = screen(w, np.minimum(b, np.float64(_FAR)), with_bound)
+            if abs(magnitude) < math.inf:
+                if unit and w is not self._entries[0]:
+                    unit = bool((self._entries[0] == 1).all())
+                return total - (len(b) + 4) * (2.0**-52 * magnitude + 5e-324), unit
         w, b = self._w, self._b
         require_positive(w, "w")
         require_finite(b, "b")
@@ -243,39 +251,31 @@ def _has_floats(entries: Vector) -> bool:
     return not entries.dtype.hasobject or not {float, np.float64}.isdisjoint(map(type, entries))
 
 
-def _in_floats(w: Vector, b: Vector, side: float) -> FloatData | None:
-    weights, bounds = nearest_floats(w), nearest_floats(b)
-    return None if weights is None or bounds is None else FloatData(weights, bounds, side)
+def _screen(w: Vector, b: Vector, with_bound: bool) -> tuple[float, float, bool]:
+    """sum(w * b), sum(w * |b|) if `with_bound`, and whether w is all ones, in one read of memory.
 
-
-def _screen(w: Vector, b: Vector, with_bound: bool) -> tuple[float, bool]:
-    """`Problem._screened` in one read of memory. The bound is NaN if there is any doubt."""
+    The second is not finite if an entry may be bad.
+    """
     total, magnitude, unit = 0.0, 0.0, True
     with np.errstate(all="ignore"):
         for weights, bounds in float_chunks(w, b):
             part = float(np.einsum("i,i", weights, bounds))
             if not (lightest := weights.min()) > 0:
-                return math.nan, False
+                return math.nan, math.nan, False
             unit = unit and bool(lightest == 1 == weights.max())
             total += part
-            if with_bound:
-                mixed = bounds.min() < 0
-                magnitude += float(np.einsum("i,i", weights, np.abs(bounds))) if mixed else part
-    return _at_least(total, magnitude, len(w)), unit
+            mixed = with_bound and bounds.min() < 0
+            magnitude += float(np.einsum("i,i", weights, np.abs(bounds))) if mixed else part
+    return total, magnitude, unit
 
 
-def _screen_short(w: Vector, b: Vector, with_bound: bool) -> tuple[float, bool]:
+def _screen_short(w: Vector, b: Vector, with_bound: bool) -> tuple[float, float, bool]:
     """`_screen` by the calls that NumPy starts quickest, none of which warns of an overflow."""
     if w.dtype is not _FLOAT64 or b.dtype is not _FLOAT64:
         w, b = w.astype(np.float64), b.astype(np.float64)
     if not (lightest := w.item(w.argmin())) > 0:
-        return math.nan, False
+        return math.nan, math.nan, False
     magnitude = total = float(np.vdot(w, b))
     if with_bound and b.item(b.argmin()) < 0:
         magnitude = float(np.vdot(w, np.abs(b)))
-    return _at_least(total, magnitude, len(w)), lightest == 1 == w.item(w.argmax())
-
-
-def _at_least(total: float, magnitude: float, n: int) -> float:
-    bound = total - (n + 4) * (2.0**-52 * magnitude + 5e-324)
-    return bound if math.isfinite(bound) else math.nan
+    return total, magnitude, lightest == 1 == w.item(w.argmax())

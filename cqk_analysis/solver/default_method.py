@@ -29,29 +29,27 @@ def short_solution(problem: Problem) -> Solution | None:
     data = None if problem.has_exact_bounds else problem.in_floats()
     if data is None or (n := len(data.b)) > LONGEST:
         return None
-    w, b, target = data
-    room, x, given_c = np.empty((2, n)), b.astype(FLOAT64), problem.given == "c"
-    room[0] = w
-    pivot, drop, weight, error, scale, is_clear = compiled(cap)(room, x, given_c, target)
+    room, x, given_c = np.empty((2, n)), data.b.astype(FLOAT64), data.given_c
+    room[0] = data.w
+    pivot, drop, weight, error, scale, is_clear = compiled(cap)(room, x, given_c, data.right_side)
     tau = pivot - drop
     if not (is_clear and 1e-150 * (1 + weight) < scale < math.inf):
         return None
-    if (residual := abs(error) / scale) <= ACCURACY / 2 and not (
-        given_c and _hides(tau, weight, scale)
-    ):
-        return Solution(x, tau, 1, residual)
-    return None
+    if given_c and scale > _WORST_CONDITION * abs(tau) * weight:
+        return None
+    residual = abs(error) / scale
+    return Solution(x, tau, 1, residual) if residual <= ACCURACY / 2 else None
 
 
 def equation_of(problem: Problem) -> Equation:
     """`problem`, rounded to float64."""
-    w, b, side = problem.in_floats() or (problem.w, problem.b, to_float(problem.right_side))
-    weights = None if problem.has_unit_weights else float_vector(w)
+    data, side = problem.in_floats() or problem, to_float(problem.right_side)
+    w, b = None if problem.has_unit_weights else float_vector(data.w), float_vector(data.b)
     if problem.n <= LONGEST:
-        return ShortRamps(weights, float_vector(b), problem.given == "c", side)
+        return ShortRamps(w, b, problem.given == "c", side)
     from cqk_analysis.solver.one_sided import Ramps  # which loads numba
 
-    return Ramps(weights, float_vector(b), problem.given == "c", side)
+    return Ramps(w, b, problem.given == "c", side)
 
 
 def holds_exactly(b: Vector, equation: Equation) -> bool:
@@ -84,7 +82,7 @@ def posed_by_cut(
         return None
     if doubt:
         weight = equation.probe(tau + doubt * _WORST_CONDITION * abs(tau))[1] or weight
-    if not _hides(tau, weight, scale):
+    if scale <= _WORST_CONDITION * abs(tau) * weight:
         return None
     cut = equation._replace(given_c=False, target=0.0).excess(tau)
     if scale <= _WORST_CONDITION * (cut + abs(tau) * weight):
@@ -116,10 +114,6 @@ def trusted_root(
         residual = second.residual * min(second.scale / root.scale, 1.0)
         return second._replace(residual=residual, passes=root.passes + second.passes + 2)
     return root
-
-
-def _hides(tau: float, weight: float, scale: float) -> bool:
-    return not scale <= _WORST_CONDITION * abs(tau) * weight
 
 
 def _is_solved_exactly(problem: Problem) -> bool:

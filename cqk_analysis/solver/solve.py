@@ -53,10 +53,10 @@ def solve(
     >>> solution.tau, solution.x.tolist()
     (2.0, [1.0, 2.0, 2.0])
     """
-    require_problem(problem)
-    is_plain = method == "auto" and out is None and threads is None and warm_start is None
-    if is_plain and (solution := short_solution(problem)):
+    is_plain = type(problem) is Problem and out is threads is warm_start is None
+    if is_plain and method == "auto" and (solution := short_solution(problem)):
         return solution
+    require_problem(problem)
     named = chosen_method(method)
     threads = thread_count(threads, problem.n)
     if out is not None:

@@ -5,16 +5,16 @@ So a small error in the constraint bounds the distance from the exact answer.
 """
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+from functools import cache
+from types import ModuleType
 
 import numpy as np
 
 from cqk_analysis.core.vectors import Vector, read_only
 from cqk_analysis.runtime.compiling import compiled
+from cqk_analysis.solver.knapsack import short
 from cqk_analysis.solver.knapsack.recentring import nearest_pivot, recentre
-from cqk_analysis.solver.knapsack.short import LONGEST, short_trial
-from cqk_analysis.solver.knapsack.terms import Terms, Trial
+from cqk_analysis.solver.knapsack.terms import Task, Terms, Trial
 from cqk_analysis.solver.shared.numerics import is_accurate, relative
 from cqk_analysis.solver.solution import Solution
 
@@ -23,48 +23,18 @@ _NEAR = 1e-14  # the share of itself within which a first multiplier is expected
 _MOST_CANCELLED = 8
 
 
-class Task(NamedTuple):
-    """All that solving needs beside the terms. The answer goes to `x`."""
-
-    r: float
-    at_most: bool
-    x: Vector
-    threads: int = 1
-    warm_start: float | None = None
-
-
 def trusted_solution(terms: Terms, task: Task, trial: Trial | None = None) -> Solution | None:
-    """The solution, or None if the input or rounding forbids it. `trial` is any first try."""
-    if len(task.x) <= LONGEST:
-        trial = trial or short_trial(terms, task.r, task.x, task.at_most, False)
-        return _certified(
-            terms,
-            task,
-            trial,
-            lambda moved, _, jumps: short_trial(moved, task.r, task.x, False, jumps),
-        )
-    from cqk_analysis.solver.knapsack.equation import first_trial, later_trial  # which loads numba
+    """The solution, or None if the input or rounding forbids it. `trial` is any first try.
 
-    return _certified(
-        terms,
-        task,
-        first_trial(terms, task),
-        lambda moved, *hints: later_trial(moved, task, *hints),
-    )
-
-
-def _certified(
-    terms: Terms,
-    task: Task,
-    trial: Trial,
-    again: Callable[[Terms, tuple[float, float], bool], Trial],
-) -> Solution | None:
-    """If no float is fine enough to be the multiplier, it is sought again from a nearby origin."""
-    a, b, origin, passes, tried = terms.a, terms.b, 0.0, 0, [-1]
+    If no float is fine enough to be the multiplier, it is sought again from a nearby origin.
+    """
+    n, a, b, origin, passes, tried = len(task.x), terms.a, terms.b, 0.0, 0, [-1]
+    method = short if n <= short.LONGEST else _for_many_terms()
+    trial = trial or method.first_trial(terms, task)
     while not math.isnan(trial.scale) and math.isfinite(tau := origin + trial.tau):
         passes += trial.passes
         residual = relative(trial.error, trial.scale)
-        is_met = is_accurate(residual, trial.scale, len(a)) or _is_zero(trial, b, task.x)
+        is_met = is_accurate(residual, trial.scale, n) or _is_zero(trial, b, task.x)
         if not (is_met and a is terms.a):
             pivot, distance = compiled(nearest_pivot)(a, b, trial.tau)
             is_met = is_met and abs(trial.tau) <= _MOST_CANCELLED * distance
@@ -73,13 +43,23 @@ def _certified(
         if pivot in tried or len(tried) > _PIVOTS:
             break
         tried.append(pivot)
-        pivot_a, pivot_b, moved = terms.a.item(pivot), b.item(pivot % len(b)), np.empty(len(a))
+        pivot_a, pivot_b, moved = terms.a.item(pivot), b.item(pivot % len(b)), np.empty(n)
         compiled(recentre)(terms.a, b, pivot_a, pivot_b, moved)
         guess, reach = trial.tau + a.item(pivot) / pivot_b, _NEAR * abs(trial.tau) + 1e-80
         a, origin = read_only(moved), -pivot_a / pivot_b
         has_jumps = not terms.d.all()
-        trial = again(terms._replace(a=a), (guess - reach, guess + reach), has_jumps)
+        trial = method.later_trial(
+            terms._replace(a=a), task, (guess - reach, guess + reach), has_jumps
+        )
     return None
+
+
+@cache
+def _for_many_terms() -> ModuleType:
+    """What `short` is for few. It loads numba."""
+    from cqk_analysis.solver.knapsack import equation
+
+    return equation
 
 
 def _is_zero(trial: Trial, b: Vector, x: Vector) -> bool:

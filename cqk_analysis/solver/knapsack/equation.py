@@ -8,12 +8,11 @@ import numpy as np
 
 from cqk_analysis.core.vectors import Vector, read_only
 from cqk_analysis.runtime.compiling import compiled
-from cqk_analysis.solver.knapsack.certifying import Task
 from cqk_analysis.solver.knapsack.newton import by_newton
 from cqk_analysis.solver.knapsack.passes import sweep, write
 from cqk_analysis.solver.knapsack.prediction import predict
 from cqk_analysis.solver.knapsack.selection import UNBOUNDED, State, select, tabulate
-from cqk_analysis.solver.knapsack.terms import ON_A_JUMP, SPARE, STAND_IN, Terms, Trial
+from cqk_analysis.solver.knapsack.terms import ON_A_JUMP, SPARE, STAND_IN, Task, Terms, Trial
 from cqk_analysis.solver.shared.bracketing import Knowledge, shrink
 from cqk_analysis.solver.shared.numerics import BLOCK, total_of
 from cqk_analysis.solver.shared.sampling import sample_size
@@ -108,7 +107,7 @@ def first_trial(terms: Terms, task: Task) -> Trial:
 
 
 def later_trial(terms: Terms, task: Task, likely: tuple[float, float], has_jumps: bool) -> Trial:
-    """`first_trial` for recentred terms. `has_jumps` says that one may lie at tau = 0."""
+    """`first_trial` for recentred terms, whose root is `likely` known, and may be a jump at 0."""
     whole, (lo, hi) = Clips(terms, task.r), likely
     inner = whole.narrowed(lo, hi, task.threads)
     if inner.excess(lo) >= 0 >= inner.excess(hi):

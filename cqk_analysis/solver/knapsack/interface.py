@@ -15,11 +15,11 @@ from cqk_analysis.solver.knapsack.arguments import (
     plain_length,
     require_valid,
 )
-from cqk_analysis.solver.knapsack.certifying import Task, trusted_solution
+from cqk_analysis.solver.knapsack.certifying import trusted_solution
 from cqk_analysis.solver.knapsack.rational import exact_solution, feasible_target, require_bounded
 from cqk_analysis.solver.knapsack.rounded_data import despite_rounding
 from cqk_analysis.solver.knapsack.short import LONGEST, solve_rows
-from cqk_analysis.solver.knapsack.terms import FAR, SPARE, Terms, Trial
+from cqk_analysis.solver.knapsack.terms import FAR, SPARE, Task, Terms, Trial
 from cqk_analysis.solver.options import starting_point
 from cqk_analysis.solver.shared.arrays import real_array, warn_of_rationals
 from cqk_analysis.solver.shared.numerics import ACCURACY, SMALLEST_NORMAL

@@ -28,14 +28,15 @@ def by_newton(
     If it came as near as floats can, both ends are tau. Otherwise `x` is not yet written.
     """
     n = len(x)
-    t, stride = _start(terms, r, warm_start)
+    t, stride = _start(terms, r, x, warm_start)
     lo, hi, below, above = -math.inf, math.inf, -math.inf, math.inf
-    slope, is_near, secants = 0.0, False, 0
+    slope, is_near, has_inverses, secants = 0.0, False, False, 0
     for passes in range(1, _STEPS + 1):
         if is_near:
             total, scale = write(terms, 0, n, t, 0.0, x)
         else:
-            total, scale, slope = evaluate(terms, t, BLOCK)
+            total, scale, slope = evaluate(terms, t, BLOCK, x, has_inverses)
+        has_inverses = not is_near
         error = total - r
         if not abs(error) < math.inf:
             break
@@ -65,7 +66,7 @@ def by_newton(
 
 
 @kernel(borrows=True)
-def _start(terms: Terms, r: float, warm_start: float) -> tuple[float, float]:
+def _start(terms: Terms, r: float, room: Vector, warm_start: float) -> tuple[float, float]:
     """A first multiplier, and how far from it to look if b'x is flat there.
 
     It is the root of a few terms with no bounds, after Newton's steps on an eighth of the terms.
@@ -83,12 +84,12 @@ def _start(terms: Terms, r: float, warm_start: float) -> tuple[float, float]:
     count = n // BLOCK * _SAMPLED + (n % BLOCK if n % BLOCK < _SAMPLED else _SAMPLED)
     target, noise = r * (count / n), 3 / math.sqrt(count)
     if not math.isnan(warm_start):  # the sample vetoes a stale start
-        total, scale, _ = evaluate(terms, warm_start, _SAMPLED)
+        total, scale, _ = evaluate(terms, warm_start, _SAMPLED, room, False)
         if abs(total - target) < noise * scale:
             return warm_start, stride
     best, least = t, math.inf
-    for _ in range(_SAMPLED_STEPS):
-        total, scale, slope = evaluate(terms, t, _SAMPLED)
+    for step in range(_SAMPLED_STEPS):
+        total, scale, slope = evaluate(terms, t, _SAMPLED, room, step > 0)
         if not (slope > 0 and abs(total - target) < least):
             return best, stride
         best, least, t = t, abs(total - target), t - (total - target) / slope

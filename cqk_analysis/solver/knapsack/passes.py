@@ -148,14 +148,22 @@ def write(
 
 
 @kernel(reassociate=True, borrows=True)
-def evaluate(terms: Terms, tau: float, run: int) -> tuple[float, float, float]:
-    """sum(b * x), sum(|b * x|) and the slope, roughly, over the first `run` terms of each block."""
+def evaluate(
+    terms: Terms, tau: float, run: int, inverses: Vector, are_known: bool
+) -> tuple[float, float, float]:
+    """sum(b * x), sum(|b * x|) and the slope, roughly, over the first `run` terms of each block.
+
+    Dividing is half of the work, so 1 / d is left in `inverses` for the passes that follow.
+    """
     n, total, magnitude, slope = len(terms.a), 0.0, 0.0, 0.0
     for start in range(0, n, BLOCK):
         offsets, part = _offsets(terms, start), 0.0
         for k in range(min(run, n - start)):
             d, a, b, lower, upper = _in_block(terms, start, offsets, k)
-            inverse = 1 / abs(d)
+            if are_known:
+                inverse = inverses[np.uint64(start + k)]
+            else:
+                inverse = inverses[np.uint64(start + k)] = 1 / abs(d)
             free = fma(tau, b, a) * inverse
             x = lower if free < lower else free
             x = upper if x > upper else x

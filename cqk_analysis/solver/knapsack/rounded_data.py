@@ -4,9 +4,9 @@ import numpy as np
 
 from cqk_analysis.core.vectors import Vector, fits_float64, float_vector
 from cqk_analysis.runtime.compiling import compiled
-from cqk_analysis.solver.knapsack.certifying import Task, trusted_solution
+from cqk_analysis.solver.knapsack.certifying import trusted_solution
 from cqk_analysis.solver.knapsack.recentring import doubt
-from cqk_analysis.solver.knapsack.terms import Terms
+from cqk_analysis.solver.knapsack.terms import Task, Terms
 from cqk_analysis.solver.shared.arrays import real_array
 from cqk_analysis.solver.shared.numerics import ACCURACY
 from cqk_analysis.solver.solution import Solution

@@ -12,6 +12,7 @@ from cqk_analysis.solver.knapsack.terms import (
     ON_A_JUMP,
     SPARE,
     STAND_IN,
+    Task,
     Terms,
     Trial,
     clipped,
@@ -22,9 +23,14 @@ from cqk_analysis.solver.shared.numerics import add_compensated
 LONGEST = 1000
 
 
-def short_trial(terms: Terms, r: float, x: Vector, at_most: bool, has_jumps: bool) -> Trial:
-    """Seek the multiplier, and write its `x`."""
-    return Trial(*compiled(solve_rows)(np.array(terms), r, x, at_most, has_jumps))
+def first_trial(terms: Terms, task: Task) -> Trial:
+    """Seek the multiplier, and write its x."""
+    return Trial(*compiled(solve_rows)(np.array(terms), task.r, task.x, task.at_most, False))
+
+
+def later_trial(terms: Terms, task: Task, _: tuple[float, float], has_jumps: bool) -> Trial:
+    """`first_trial` for recentred terms, whose root may be a jump at 0."""
+    return Trial(*compiled(solve_rows)(np.array(terms), task.r, task.x, False, has_jumps))
 
 
 @kernel()

@@ -1,4 +1,4 @@
-"""The terms b * x(tau) of the two-sided equation, and what one try at solving it reports."""
+"""The terms b * x(tau) of the two-sided equation, and what a try at solving takes and gives."""
 
 from typing import NamedTuple
 
@@ -36,6 +36,16 @@ class Term(NamedTuple):
     b: float
     lower: float
     upper: float
+
+
+class Task(NamedTuple):
+    """All that solving needs beside the terms. The answer goes to `x`."""
+
+    r: float
+    at_most: bool
+    x: Vector
+    threads: int = 1
+    warm_start: float | None = None
 
 
 class Trial(NamedTuple):
