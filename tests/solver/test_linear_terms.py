@@ -88,6 +88,11 @@ def test_linear_and_quadratic_terms_together(n, at_most):
     assert_optimal(solution, d, a, b.round(), r, lower, upper, at_most)
 
 
+def test_a_budget_given_as_at_most_is_refused():
+    with pytest.raises(cqk.InputError, match="at_most must be True or False, not 5"):
+        cqk.solve_knapsack(1, [1, 2], 1, 1, 0, 9, at_most=5)
+
+
 def test_tied_linear_terms_share_by_least_squares():
     assert cqk.solve_knapsack(0, [1, 2, 9], [1, 2, 1], 6, 0, [5, 5, 1]).x.tolist() == [1, 2, 1]
 

@@ -5,6 +5,7 @@ import numpy as np
 from cqk_analysis.core.labels import require_aligned
 from cqk_analysis.core.rationals import Rational, exact, to_float
 from cqk_analysis.core.vectors import Vector, capacity_slack, read_only
+from cqk_analysis.errors import InputError
 from cqk_analysis.runtime.compiling import compiled
 from cqk_analysis.solver.knapsack.arguments import (
     NAMES,
@@ -61,9 +62,10 @@ def solve_knapsack(
     >>> solve_knapsack(0, [6, 10, 12], [1, 2, 3], 4, 0, 1, at_most=True).x.round(3).tolist()
     [1.0, 1.0, 0.333]
     """
-    given, at_most = (d, a, b, lower, upper), bool(at_most)
-    is_plain = out is None and threads is None and warm_start is None
-    if is_plain and (solution := _plain_solution(given, r, at_most)):
+    if at_most is not False and not isinstance(at_most, bool | np.bool_):
+        raise InputError(f"at_most must be True or False, not {at_most!r}")
+    given = d, a, b, lower, upper
+    if out is threads is warm_start is None and (solution := _plain_solution(given, r, at_most)):
         return solution
     require_aligned(d=d, a=a, b=b, lower=lower, upper=upper)
     arrays, target = given_arrays(given), exact(r, "r")

@@ -13,7 +13,7 @@ _SAMPLED = BLOCK // 8
 _SAMPLED_STEPS = 3
 _STEPS = 20
 _SECANT_STEPS = 8
-_LEAP = 32.0  # towards r = 0 at an end of the range, each plain step goes only half of the way
+_LEAP = 16.0  # towards r = 0 at an end of the range, each plain step goes only half of the way
 # Errors in the constraint, counted in typical terms.
 _NEARLY = 0.1  # so small an error seldom has a breakpoint between it and 0
 _FEW = 300.0  # selection settles so many sooner than further passes would
