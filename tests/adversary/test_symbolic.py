@@ -13,6 +13,7 @@ import statistics
 import struct
 import sys
 import time
+import types
 from fractions import Fraction
 
 import numpy as np
@@ -154,12 +155,15 @@ def test_generated_code_is_not_blamed():
     assert refusal(deep).startswith(place(deep, 1))
 
 
-def test_an_endless_first_run_is_named_at_the_time_limit():
+def test_an_endless_first_run_is_named_at_the_time_limit(monkeypatch):
+    now = [0]
+    monkeypatch.setattr(watchdog, "time", types.SimpleNamespace(time=lambda: now[0]))
+
     def silent(w, b, D):
         while True:
-            pass
+            now[0] = math.inf
 
-    assert refusal(silent, time_limit=0.1).startswith(place(silent, 1, 2))
+    assert refusal(silent, time_limit=1000).startswith(place(silent, 1, 2))
 
 
 @pytest.mark.parametrize("attack", [worst_case, counterexample])
