@@ -203,11 +203,13 @@ def test_an_odd_radius_or_cap_stays_in_floats(n, odd):
         assert np.array_equal(BALL(y, INF, weights), y)
 
 
+@pytest.mark.skipif(np.finfo(np.longdouble).nmant < 63, reason="long doubles are plain doubles")
 @pytest.mark.parametrize("offset", [0, 1e6, 2**60])
 def test_long_doubles_and_large_integers_stay_in_floats(offset):
     rng = np.random.default_rng(0)
     whole = rng.integers(-9, 9, 200)
     y = int(offset) + (whole if offset == 2**60 else whole.astype(np.longdouble) / 7)
+    assert_near(SIMPLEX([y], 30)[0], oracle(y, 30), 30)
     assert_near(SIMPLEX(y, 30), oracle(y, 30), 30)
     assert_near(-BALL(-abs(y), 30), oracle(abs(y), 30, at_most=True), 30)
     assert_near(SIMPLEX(y, 30, upper=0.4), oracle(y, 30, 0.4), 30)

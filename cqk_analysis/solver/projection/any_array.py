@@ -111,9 +111,13 @@ def _constraint(
     radii = checked_radii(radius, y, layout, options.is_ball or options.at_most)
     w = None if weights is None else checked_weights(weights, y, layout)
     caps = None if options.upper is None else checked_caps(options.upper, y, layout)
-    if options.max_nonzero is not None and caps is not None and (caps != caps[:, :1]).any():
+    if options.max_nonzero is not None and caps is not None and _differ_in_a_row(caps):
         raise InputError(f"max_nonzero needs one upper for a whole row, or else {reason}")
     return Constraint(radii, options.is_ball, w, caps)
+
+
+def _differ_in_a_row(caps: Vector) -> bool:
+    return caps.strides[1] != 0 and bool((caps != caps[:, :1]).any())
 
 
 def _room(out: Vector, layout: Layout, *inputs: Vector | None) -> Vector:

@@ -16,7 +16,7 @@ from cqk_analysis.solver.shared.arrays import FLOAT32, FLOAT64, rounded
 from cqk_analysis.solver.shared.rounding import out_of_range
 
 _ACCURACY = exact(1e-14)
-_HARMLESS = 24  # times the radius: rounding such entries takes up half of the accuracy
+HARMLESS = 24  # times the radius: rounding such entries takes up half of the accuracy
 
 
 def in_floats(y: Vector, given: Constraint, floats: Constraint) -> Vector | None:
@@ -59,7 +59,7 @@ def _is_harmless(near: Vector, y: Vector, floats: Constraint) -> bool:
         lowest = near.min(where=y > -math.inf, initial=0.0)
     w, size = floats.weights, max(near.max(), -lowest)
     gain = 1.0 if w is None else 2 * w.max() ** 2 / w.min()
-    return bool(size * gain / _HARMLESS < floats.radii.min())
+    return bool(size * gain / HARMLESS < floats.radii.min())
 
 
 def cause_of_rationals(y: Vector, constraint: Constraint) -> str:

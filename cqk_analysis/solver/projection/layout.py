@@ -66,5 +66,5 @@ class Layout(NamedTuple):
 def flat_rows(array: Vector) -> Vector:
     """The rows end to end: contiguous and read-only, so a kernel is compiled for one layout."""
     rows = array.ravel() if array.flags.aligned else array.flatten()
-    rows.setflags(write=False)
+    rows.setflags(False)  # type: ignore[call-arg]  # by keyword it takes twice as long
     return rows

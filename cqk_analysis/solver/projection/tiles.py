@@ -9,7 +9,7 @@ from cqk_analysis.runtime.compiling import compiled, kernel
 from cqk_analysis.solver.shared.intrinsics import request_line
 from cqk_analysis.solver.shared.lanes import WIDTH, smaller, transpose_block
 
-_TILE = 1 << 15  # entries, which stay in the cache
+_TILE = 1 << 16  # entries, which stay in the cache
 _FEWEST_ROWS = 2 * WIDTH  # which use the whole of each cache line that they touch, or nearly
 _SHORT = 100
 _AHEAD = 2 * WIDTH
@@ -54,13 +54,14 @@ def _copy(
             for j in range(0, width, WIDTH):
                 apart, tiled = (layer * n + i) * inner + j, (layer * width + j) * n + i
                 along, across = smaller(WIDTH, n - i), smaller(WIDTH, width - j)
-                for k in range(_AHEAD, _AHEAD + WIDTH):  # the processor does not foresee a stride
-                    if back:
-                        request_line(target, apart + k * inner + across - 1)
-                        request_line(target, apart + k * inner)
-                    else:
-                        request_line(source, apart + k * inner + across - 1)
-                        request_line(source, apart + k * inner)
+                if width < inner and i + _AHEAD < n:  # the processor does not foresee a stride
+                    for k in range(_AHEAD, _AHEAD + WIDTH):
+                        if back:
+                            request_line(target, apart + k * inner + across - 1)
+                            request_line(target, apart + k * inner)
+                        else:
+                            request_line(source, apart + k * inner + across - 1)
+                            request_line(source, apart + k * inner)
                 start, to = (tiled, apart) if back else (apart, tiled)
                 steps = (n, inner) if back else (inner, n)
                 shape = (across, along) if back else (along, across)

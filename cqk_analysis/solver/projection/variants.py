@@ -11,7 +11,7 @@ from cqk_analysis.errors import InputError
 from cqk_analysis.notation import abbreviate
 from cqk_analysis.solver.projection.constraint import Constraint
 from cqk_analysis.solver.projection.layout import Layout
-from cqk_analysis.solver.shared.arrays import FLOAT64, rational_array
+from cqk_analysis.solver.shared.arrays import rational_array
 
 
 def only_largest(y: Vector, count: int) -> Vector:
@@ -60,7 +60,8 @@ def require_capacity(
     with np.errstate(over="ignore"):
         capacity = np.where(present, floats.caps, 0.0).sum(axis=-1)
     slack = capacity_slack(layout.n, *given)
-    whole = own.caps.dtype == own.radii.dtype == FLOAT64 and (own.caps == np.rint(own.caps)).all()
+    are_floats = all(a.dtype.kind == "f" and a.itemsize <= 8 for a in (own.caps, own.radii))
+    whole = not slack and are_floats and (own.caps == np.rint(own.caps)).all()
     if slack or (whole and capacity.max() < 2**53):
         doubtful = np.flatnonzero(floats.radii - capacity > slack * floats.radii)
     elif len(own.caps) == len(own.radii) == 1:  # rows differ only in their masks
@@ -69,11 +70,9 @@ def require_capacity(
     else:
         doubtful = np.arange(len(rows))
     for k in doubtful.tolist():
-        caps, radius = own.caps[k % len(own.caps)][present[k]], exact(own.radii[k % len(own.radii)])
-        if (caps == math.inf).any():
-            continue
-        held = _exact_sum(caps)
-        if held * (1 + exact(slack)) < radius:
+        radius = exact(own.radii[k % len(own.radii)])
+        held = _capacity(own.caps[k % len(own.caps)], present[k])
+        if held is not None and held * (1 + exact(slack)) < radius:
             raise InputError(
                 f"upper allows {layout.row_name('x', rows[k])} a sum of {abbreviate(held, 17)} at"
                 f" most, but the radius is {abbreviate(radius, 17)}: raise the caps, or pass"
@@ -81,9 +80,12 @@ def require_capacity(
             )
 
 
-def _exact_sum(caps: Vector) -> Rational:
-    if caps.dtype.hasobject:
-        return sum(map(exact, caps), exact(0))
-    return exact_dot(
-        rational_array(caps, "upper") if caps.itemsize > 8 else caps, np.ones(len(caps))
-    )
+def _capacity(caps: Vector, present: Vector) -> Rational | None:
+    """The exact sum of the caps that are `present`, or None if it is infinite."""
+    counts = present.astype(np.float64)
+    if not caps.strides[0]:  # one number, broadcast
+        caps, counts = caps[:1], counts.sum(keepdims=True)
+    caps, counts = caps[counts > 0], counts[counts > 0]
+    if (caps == math.inf).any():
+        return None
+    return exact_dot(rational_array(caps, "upper") if caps.itemsize > 8 else caps, counts)
