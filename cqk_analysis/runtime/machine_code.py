@@ -1,10 +1,11 @@
 """The edge of numba: its dispatcher, with our cache and without the work that we do not need."""
 
+import gc
 import hashlib
 import pickle
 import sys
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import FunctionType
 from typing import Any
@@ -50,13 +51,22 @@ def overloads_of(function: object) -> list[FunctionType]:
 
 class _EntryPoint(registry.CPUDispatcher):  # type: ignore[misc]
     def _compile_for_args(self, *arguments: object, **keywords: object) -> Any:
-        with forks_put_off(), global_compiler_lock:
-            # NUMBA_DISABLE_JIT is for debugging one's own code: parts of ours have no Python form.
-            was_disabled, config.DISABLE_JIT = config.DISABLE_JIT, 0
-            try:
-                return super()._compile_for_args(*arguments, **keywords)
-            finally:
-                config.DISABLE_JIT = was_disabled
+        with forks_put_off(), global_compiler_lock, _set_for_compiling():
+            return super()._compile_for_args(*arguments, **keywords)
+
+
+@contextmanager
+def _set_for_compiling() -> Iterator[None]:
+    # NUMBA_DISABLE_JIT is for debugging one's own code: parts of ours have no Python form.
+    was_disabled, config.DISABLE_JIT = config.DISABLE_JIT, 0
+    was_collecting = gc.isenabled()
+    gc.disable()  # it would go over numba's many objects again and again, for a tenth of the time
+    try:
+        yield
+    finally:
+        config.DISABLE_JIT = was_disabled
+        if was_collecting:
+            gc.enable()
 
 
 class _Callee(registry.CPUDispatcher):  # type: ignore[misc]
