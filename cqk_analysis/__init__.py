@@ -39,12 +39,12 @@ if TYPE_CHECKING:
     from cqk_analysis.solver import Solution as Solution
     from cqk_analysis.solver import project_l1_ball as project_l1_ball
     from cqk_analysis.solver import project_simplex as project_simplex
-    from cqk_analysis.solver import solve as solve
     from cqk_analysis.solver import solve_allocation as solve_allocation
     from cqk_analysis.solver import solve_knapsack as solve_knapsack
     from cqk_analysis.solver import solve_sensor as solve_sensor
     from cqk_analysis.solver import support as support
     from cqk_analysis.solver import threshold as threshold
+    from cqk_analysis.solver.solve import solve as solve
     from cqk_analysis.theory import verify as verify
     from cqk_analysis.tracing import Trace as Trace
     from cqk_analysis.tracing import bits_needed as bits_needed
