@@ -120,3 +120,11 @@ def test_the_checks_learn_from_each_other(checked):
         )
         assert [check.witness.y.tolist() for check in report] == [y, y]
         assert (report.ok, report.suggested_tolerance) == (False, None)
+
+
+def test_a_failure_in_float32_alone_does_not_hide_the_tolerance():
+    def coarse(y):
+        return y if y.dtype == np.float32 else by_sorting(y) + 3e-5
+
+    report = cqk.adversary.audit(coarse, time_limit=None, checks=["float64", "float32"])
+    assert (report["float32"].status, report.suggested_tolerance) == ("violated", 1e-4)

@@ -145,7 +145,9 @@ class AuditReport:
     def suggested_tolerance(self) -> float | None:
         """A `tolerance=` for a method that is only ever a little off, such as bisection."""
         answers = [check for check in self.checks if check.name != "inputs"]
-        if any(check.status == "violated" and not check.tolerance for check in answers):
+        # A tolerance below float32's spacing can hang a bisection that is otherwise sound.
+        finer = [check for check in answers if check.name != "float32"]
+        if any(check.status == "violated" and not check.tolerance for check in finer):
             return None
         return max((check.tolerance for check in answers if check.tolerance), default=None)
 
@@ -162,7 +164,7 @@ class AuditReport:
         if (tolerance := self.suggested_tolerance) is None:
             return ""
         return (
-            "Every error found is small. If the method stops at a tolerance, "
+            "Errors this small may be meant. If the method stops at a tolerance, "
             f"audit it with tolerance={tolerance:g}."
         )
 
