@@ -186,8 +186,9 @@ def test_out(shape, project):
 
 
 @pytest.mark.parametrize("shape", [(5,), (LONG,), (3, 5)])
-def test_a_refusal_in_place_leaves_the_input_whole(shape):
-    y = np.full(shape, 3.0)
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_refusal_in_place_leaves_the_input_whole(shape, step):
+    y = np.full(shape, 3.0)[::step]
     y.flat[-1] = math.nan
     with pytest.raises(cqk.InputError, match=rf"{shape[-1] - 1}\] is nan"):
         SIMPLEX(y, out=y)

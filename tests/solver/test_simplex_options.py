@@ -190,6 +190,18 @@ def test_rows_that_are_copied_in_several_tiles(shape):
     assert np.array_equal(SIMPLEX(y, radii, axis=-2, threads=3), expected)
 
 
+@pytest.mark.parametrize("project", [SIMPLEX, BALL])
+def test_a_sparse_row_that_threads_share(project):
+    y = np.random.default_rng(0).normal(size=2_200_000)
+    sizes = np.abs(y) if project is BALL else y
+    x, high = np.abs(project(y, 2.0, threads=2)), sizes > 3.8
+    assert_near(x[high], oracle(sizes[high], 2.0), 2.0)
+    assert not x[~high].any()
+    y[-1] = math.nan
+    with pytest.raises(cqk.InputError, match="2199999"):
+        project(y)
+
+
 @pytest.mark.parametrize("n", [3, 200, 130_000])
 @pytest.mark.parametrize(
     "odd", [Fraction(7, 10), Decimal("0.7"), sys.maxsize, 10**30, sys.float_info.max]

@@ -9,12 +9,6 @@ from numpy.typing import NDArray
 from cqk_analysis.core.containers import plain_array
 from cqk_analysis.core.vectors import Vector
 from cqk_analysis.errors import InputError, require_integer
-from cqk_analysis.solver.projection.arguments import (
-    checked_caps,
-    checked_radii,
-    checked_weights,
-    require_valid_entries,
-)
 from cqk_analysis.solver.projection.batch import project_in_floats
 from cqk_analysis.solver.projection.constraint import Constraint
 from cqk_analysis.solver.projection.exact_rows import (
@@ -22,9 +16,15 @@ from cqk_analysis.solver.projection.exact_rows import (
     exact_projection,
     in_floats,
 )
-from cqk_analysis.solver.projection.layout import Layout
 from cqk_analysis.solver.projection.one_row import LARGEST_FLOAT32
 from cqk_analysis.solver.projection.outcomes import DONE, UNDONE
+from cqk_analysis.solver.projection.row_layout import Layout
+from cqk_analysis.solver.projection.validation import (
+    checked_caps,
+    checked_radii,
+    checked_weights,
+    require_valid_entries,
+)
 from cqk_analysis.solver.projection.variants import only_largest, require_capacity, within_budget
 from cqk_analysis.solver.shared.arrays import (
     FLOAT32,
@@ -77,8 +77,9 @@ def project_array(
         out.dtype == FLOAT32 and not (floats.radii <= LARGEST_FLOAT32).all()
     )
     # A lone plain row is read in full before it is written, so a refusal leaves it as it was.
-    in_place = out is y and y.size == layout.n and not may_overflow and options.upper is None
-    x = _room(out, layout, floats.weights, floats.caps, None if in_place else y)
+    is_plain = not may_overflow and options.upper is None
+    in_place = out is y and y.size == layout.n and y.flags.carray and is_plain
+    x = _room(out, layout, constraint.weights, constraint.caps, None if in_place else y)
     if (machine := in_floats(rows, constraint, floats)) is None:
         outcomes = np.full(y.size // layout.n, UNDONE, np.uint8)
     else:

@@ -8,10 +8,10 @@ from cqk_analysis.core.vectors import Vector
 from cqk_analysis.runtime.compiling import compiled
 from cqk_analysis.solver.projection.capped_rows import project_capped_rows
 from cqk_analysis.solver.projection.constraint import Constraint
-from cqk_analysis.solver.projection.layout import flat_rows
 from cqk_analysis.solver.projection.long_rows import project_long_row, project_long_weighted_row
 from cqk_analysis.solver.projection.outcomes import UNDONE
 from cqk_analysis.solver.projection.plain_rows import project_plain_rows, room_needed
+from cqk_analysis.solver.projection.row_layout import flat_rows
 from cqk_analysis.solver.projection.tiles import side_by_side, tiles
 from cqk_analysis.solver.projection.tiny_rows import TINY, project_tiny_rows
 from cqk_analysis.solver.projection.weighted_rows import project_weighted_rows

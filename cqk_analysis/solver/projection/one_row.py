@@ -11,7 +11,7 @@ import numpy as np
 from cqk_analysis.core.vectors import Vector
 from cqk_analysis.solver.projection.batch import project_plain
 from cqk_analysis.solver.projection.exact_rows import HARMLESS
-from cqk_analysis.solver.projection.layout import flat_rows
+from cqk_analysis.solver.projection.row_layout import flat_rows
 from cqk_analysis.solver.shared.arrays import FLOAT32, FLOAT64, real_array
 from cqk_analysis.solver.shared.threads import PIECE
 

@@ -10,7 +10,7 @@ from cqk_analysis.core.vectors import Vector, capacity_slack, exact_dot
 from cqk_analysis.errors import InputError
 from cqk_analysis.notation import abbreviate
 from cqk_analysis.solver.projection.constraint import Constraint
-from cqk_analysis.solver.projection.layout import Layout
+from cqk_analysis.solver.projection.row_layout import Layout
 from cqk_analysis.solver.shared.arrays import rational_array
 
 

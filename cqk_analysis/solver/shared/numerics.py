@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from cqk_analysis.core.vectors import Vector
 from cqk_analysis.runtime.compiling import kernel
 
-Index: TypeAlias = int | np.integer[Any]
+Index: TypeAlias = int | np.integer
 """Hot loops index by unsigned integers, which spares numba a test for a negative one."""
 ACCURACY = 1e-13
 """The relative error in the constraint that the default methods never exceed."""

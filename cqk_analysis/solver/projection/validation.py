@@ -7,7 +7,7 @@ import numpy as np
 from cqk_analysis.core.labels import require_paired
 from cqk_analysis.core.vectors import Vector
 from cqk_analysis.errors import InputError
-from cqk_analysis.solver.projection.layout import Layout
+from cqk_analysis.solver.projection.row_layout import Layout
 from cqk_analysis.solver.shared.arrays import is_between, real_array, require_all, rounded
 
 
