@@ -32,7 +32,10 @@ def one_sided() -> None:
         p = cqk.instances.uniform(n)
         data = p.w, p.b, float(p.c)
         _require_same(_by_sorting(*data), _built_and_solved(*data).x)
-        work = {"numpy": partial(_by_sorting, *data), "ours": partial(_built_and_solved, *data)}
+        work: dict[str, Call] = {
+            "numpy": partial(_by_sorting, *data),
+            "ours": partial(_built_and_solved, *data),
+        }
         time = medians(work, 21)
         what = f"solve(Problem(w, b, c=c)), n = {n:,}: NumPy with a sort / time"
         report(what, time["numpy"] / time["ours"], at_least=1, aside=_microseconds(time["ours"]))
@@ -41,7 +44,7 @@ def one_sided() -> None:
 def knapsack() -> None:
     """The three classes, three draws of each, against Newton's method in numba."""
     y = np.random.default_rng(0).normal(size=20)
-    work = {
+    work: dict[str, Call] = {
         "simplex": partial(cqk.project_simplex, y),
         "ours": partial(cqk.solve_knapsack, *cqk.instances.knapsack(20)),
     }

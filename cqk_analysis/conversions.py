@@ -92,7 +92,8 @@ def from_allocation(w: object, b: object, c: object) -> Problem:
 
 def _finite_caps(w: Vector, b: Vector, c: Rational) -> Vector:
     """Elements with no cap share one x, which is at most c over their weight."""
-    if not (uncapped := b == math.inf).any():
+    uncapped = (b == math.inf) | (b == "inf") if b.dtype == object else b == math.inf
+    if not uncapped.any():
         return b
     weights = stored(w, "w")
     require_positive(weights, "w")

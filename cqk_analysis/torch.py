@@ -61,8 +61,9 @@ def _project(target: Target, y: Any, radius: Any, upper: Any, axis: int) -> torc
 
 
 def _on_the_cpu(y: Any, radius: Any, upper: Any, *target: Any) -> torch.Tensor:
-    arrays = (None if tensor is None else tensor.numpy(force=True) for tensor in (y, radius, upper))
-    return torch.from_numpy(Target(*target).project(*arrays)).to(y.device).contiguous()
+    caps = None if upper is None else upper.numpy(force=True)
+    x = Target(*target).project(y.numpy(force=True), radius.numpy(force=True), caps)
+    return torch.from_numpy(x).to(y.device).contiguous()
 
 
 def _batched(info: Any, axes: tuple[int | None, ...], *arguments: Any) -> tuple[torch.Tensor, int]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from cqk_analysis.algorithms import AlgorithmLike
 from cqk_analysis.conversions import from_allocation, from_sensor
+from cqk_analysis.core.containers import nearest_floats, plain_array
 from cqk_analysis.core.labels import require_aligned
 from cqk_analysis.core.rationals import to_float
 from cqk_analysis.core.threshold import exact_threshold
@@ -68,7 +69,8 @@ def solve_sensor(
     """
     named = chosen_method(method)
     require_aligned(p=p, q=q)
-    quadratic, linear = real_array(p, "p"), real_array(q, "q")
+    quadratic, linear = nearest_floats(plain_array(p, "p")), real_array(q, "q")
+    quadratic = real_array(p if quadratic is None else quadratic, "p")  # only q can cancel
     problem = from_sensor(quadratic, linear)
     equation = equation_of(problem)
     if named:

@@ -53,7 +53,7 @@ def solve(
     >>> solution.tau, solution.x.tolist()
     (2.0, [1.0, 2.0, 2.0])
     """
-    is_plain = type(problem) is Problem and out is threads is warm_start is None
+    is_plain = type(problem) is Problem and out is None and threads is None and warm_start is None
     if is_plain and method == "auto" and (solution := short_solution(problem)):
         return solution
     require_problem(problem)

@@ -105,7 +105,7 @@ def test_a_cost_whose_inverse_overflows():
 
 
 @pytest.mark.parametrize("method", ["auto", "dta"])
-@pytest.mark.parametrize("convert", [list, np.array])
+@pytest.mark.parametrize("convert", [list, np.array, lambda caps: list(map(str, caps))])
 def test_an_allocation_may_have_no_cap(method, convert):
     caps = convert([1, math.inf, 4, math.inf])
     for c, x in ((0, [0, 0, 0, 0]), (9, [1, 2, 2, 2]), (305, [1, 100, 4, 100])):

@@ -65,7 +65,8 @@ def solve_knapsack(
     if at_most is not False and not isinstance(at_most, bool | np.bool_):
         raise InputError(f"at_most must be True or False, not {at_most!r}")
     given = d, a, b, lower, upper
-    if out is threads is warm_start is None and (solution := _plain_solution(given, r, at_most)):
+    is_plain = out is None and threads is None and warm_start is None
+    if is_plain and (solution := _plain_solution(given, r, at_most)):
         return solution
     require_aligned(d=d, a=a, b=b, lower=lower, upper=upper)
     arrays, target = given_arrays(given), exact(r, "r")
