@@ -1,5 +1,6 @@
 """Settings shared by the tests and by the examples in the docs."""
 
+import math
 import os
 from importlib.util import find_spec
 
@@ -20,6 +21,12 @@ collect_ignore += ["docs/conf.py"]  # which needs Sphinx, and has no examples
 def _examples_write_to_a_scratch_folder(request, tmp_path_factory, monkeypatch):
     if isinstance(request.node, pytest.DoctestItem):
         monkeypatch.chdir(tmp_path_factory.mktemp("example"))
+
+
+@pytest.fixture(autouse=True)
+def _no_lines_of_progress(monkeypatch):
+    """Or what a command prints on standard error would depend on the speed of the machine."""
+    monkeypatch.setattr("cqk_analysis.cli.output._SECONDS_BETWEEN_LOG_LINES", math.inf)
 
 
 @pytest.fixture

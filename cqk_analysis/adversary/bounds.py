@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cqk_analysis.adversary.symbolic.paths import Decision
+from cqk_analysis.adversary.symbolic.paths import Branching
 from cqk_analysis.algorithms import Outcome
 
 ENTRY, REMOVAL = ">", "<="
@@ -41,7 +41,7 @@ class ListingBounds:
             "resets": Bounds(0, others if self.resets else 0),
         }[self.count]
 
-    def along(self, decisions: Sequence[Decision], outcome: Outcome) -> list[Bounds]:
+    def along(self, decisions: Sequence[Branching], outcome: Outcome) -> list[Bounds]:
         """For each decision, on every run that agrees up to it and then goes the other way."""
         bounds, dropped = [], 0
         scan = len(decisions) - outcome.counts.examined

@@ -30,7 +30,7 @@ from cqk_analysis.problem import Problem
 from cqk_analysis.runtime.blame import described, located
 from cqk_analysis.runtime.watchdog import Refusal, Watchdog
 
-Kind = Callable[[Fraction], object]
+NumberKind = Callable[[Fraction], object]
 """Makes an ordinary number, as `Fraction` and `float` do."""
 
 _ROUNDING = mpq(1, 10**9)  # of the largest number in play: a float further off is not just rounded
@@ -105,7 +105,7 @@ class Runner:
         )
         return InputError(located(error, f"{message}, on {shown(point)}{others}", self.label))
 
-    def plainly(self, point: Point, kind: Kind, watchdog: Watchdog) -> object:
+    def plainly(self, point: Point, kind: NumberKind, watchdog: Watchdog) -> object:
         """What it returns or raises on ordinary numbers, with none of ours in play."""
         w, b, (D,) = (
             [cast(Number, kind(Fraction(int(x.numerator), int(x.denominator)))) for x in row]
@@ -137,7 +137,7 @@ class Runner:
     ) -> None:
         """Refuse to hold against a function an error that exact or symbolic numbers have caused."""
 
-        def recurs(kind: Kind) -> bool:
+        def recurs(kind: NumberKind) -> bool:
             return type(self.plainly(point, kind, watchdog)) is type(error)
 
         only_for_others = isinstance(error, TypeError | AttributeError) or not path.constraints

@@ -10,10 +10,10 @@ from itertools import islice
 from gmpy2 import mpq
 
 from cqk_analysis.adversary.bounds import ENTRY, REMOVAL
-from cqk_analysis.adversary.gaps import Spacing
 from cqk_analysis.adversary.runs import Runner, attacked
 from cqk_analysis.adversary.scopes import checked_weights
 from cqk_analysis.adversary.search.small_numbers import tidied
+from cqk_analysis.adversary.spacing import Spacing
 from cqk_analysis.adversary.symbolic.feasibility import Feasibility
 from cqk_analysis.adversary.symbolic.forms import Constraint, Form, Point
 from cqk_analysis.adversary.symbolic.paths import Path

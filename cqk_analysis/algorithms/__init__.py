@@ -14,7 +14,7 @@ from cqk_analysis.algorithms.registry import (
     is_built_in,
 )
 from cqk_analysis.algorithms.user.log import Log
-from cqk_analysis.algorithms.user.source import SourceCode
+from cqk_analysis.algorithms.user.source_code import SourceCode
 
 __all__ = [
     "ALGORITHMS",

@@ -12,9 +12,9 @@ from cqk_analysis.algorithms.listings import Listing
 from cqk_analysis.algorithms.options import Options
 from cqk_analysis.algorithms.outcome import Outcome
 from cqk_analysis.algorithms.user.counting import Counter
+from cqk_analysis.algorithms.user.followed import FollowedData
 from cqk_analysis.algorithms.user.function import Function, UserFunction
-from cqk_analysis.algorithms.user.numbers import FollowedData
-from cqk_analysis.algorithms.user.source import SourceCode
+from cqk_analysis.algorithms.user.source_code import SourceCode
 from cqk_analysis.core.rationals import Number
 from cqk_analysis.errors import InputError
 

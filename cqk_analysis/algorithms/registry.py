@@ -19,7 +19,7 @@ from cqk_analysis.algorithms.rivals import (
     wmva,
 )
 from cqk_analysis.algorithms.user.function import Function, UserFunction, takes_log
-from cqk_analysis.algorithms.user.source import SourceCode
+from cqk_analysis.algorithms.user.source_code import SourceCode
 from cqk_analysis.errors import InputError, require_choice, require_integer
 from cqk_analysis.runtime.functions import NamedFunction, names_a_function
 

@@ -11,7 +11,7 @@ from typing import TextIO
 
 from cqk_analysis.cli.interrupts import raise_if_pressed
 from cqk_analysis.cli.streams import printable, unguarded, write_verbatim
-from cqk_analysis.cli.tables import table_lines, terminal_width, wrapped
+from cqk_analysis.cli.terminal_tables import table_lines, terminal_width, wrapped
 from cqk_analysis.errors import CQKWarning
 from cqk_analysis.runtime.parallel import Progress
 

@@ -14,7 +14,7 @@ from cqk_analysis.errors import InputError
 from cqk_analysis.formats.headings import point_names, problem_names
 from cqk_analysis.problem import Problem
 
-Goal = Literal["problem", "knapsack", "point"]
+Purpose = Literal["problem", "knapsack", "point"]
 """The paper's problem, any knapsack that can be solved, or a point to project."""
 
 
@@ -29,7 +29,7 @@ class Reading:
     decimal: str | None = None
     labels: bool = False
     r: object = None
-    goal: Goal = "problem"
+    goal: Purpose = "problem"
 
     def __post_init__(self) -> None:
         if self.c is not None and self.D is not None:

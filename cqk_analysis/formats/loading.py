@@ -6,9 +6,9 @@ from dataclasses import replace
 from cqk_analysis.core.rationals import as_typed
 from cqk_analysis.errors import CQKWarning, InputError
 from cqk_analysis.formats import documents, limits
-from cqk_analysis.formats.binary.arrays import opened_zip
 from cqk_analysis.formats.binary.mat_files import is_mat, read_mat
 from cqk_analysis.formats.binary.numpy_files import is_npy, read_npy, read_npz
+from cqk_analysis.formats.binary.variables import opened_zip
 from cqk_analysis.formats.binary.workbooks import is_workbook, read_workbook
 from cqk_analysis.formats.contents import Contents
 from cqk_analysis.formats.dataset import Dataset, Reading

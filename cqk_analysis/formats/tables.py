@@ -18,7 +18,7 @@ from cqk_analysis.formats.saved.versions import TABLE, stamp
 from cqk_analysis.notation import abbreviate, lossless
 from cqk_analysis.runtime.atomic import PathLike, write_text
 
-Row = Mapping[str, object]
+TableRow = Mapping[str, object]
 Cells = list[list[object]]
 
 _SUFFIXES = {".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex"}
@@ -26,7 +26,7 @@ _NUMBER = re.compile(r"[+-]?(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]
 _MARKDOWN_MARKUP = re.compile(r"[\\`*\[\]|~$<>&]|(?<![^\W_])_|_(?![^\W_])")
 
 
-def format_table(rows: Iterable[Row], kind: str) -> str:
+def format_table(rows: Iterable[TableRow], kind: str) -> str:
     r"""`rows` as "csv", "json", "markdown" or "latex" (which needs the package booktabs).
 
     The columns are the keys in order of first appearance, and None or a missing key is an empty
@@ -47,7 +47,7 @@ def format_table(rows: Iterable[Row], kind: str) -> str:
     return _WRITERS[kind](list(map(str, columns)), cells)
 
 
-def write_table(rows: Iterable[Row], path: PathLike) -> None:
+def write_table(rows: Iterable[TableRow], path: PathLike) -> None:
     """Write `rows` whole or not at all, to a file that ends in .csv, .json, .md or .tex."""
     write_text(path, format_table(rows, table_format(path)))
 

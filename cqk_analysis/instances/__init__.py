@@ -13,6 +13,12 @@ from cqk_analysis.instances.maxima import (
     reverse_worst,
     reverse_worst_counts,
 )
+from cqk_analysis.instances.paper_families import (
+    corollary1,
+    corollary1_counts,
+    example1,
+    example1_counts,
+)
 from cqk_analysis.instances.pivot_traps import median_trap, sort_trap
 from cqk_analysis.instances.random_classes import exponential, uniform
 from cqk_analysis.instances.randomising import perturbed, shuffled
@@ -25,12 +31,6 @@ from cqk_analysis.instances.reset_costs import (
     swap_trap_counts,
     updated_trap,
     updated_trap_counts,
-)
-from cqk_analysis.instances.separations import (
-    corollary1,
-    corollary1_counts,
-    example1,
-    example1_counts,
 )
 
 __all__ = [

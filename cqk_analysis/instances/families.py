@@ -10,10 +10,10 @@ from cqk_analysis.errors import InputError, require_choice
 from cqk_analysis.instances import (
     applied_classes,
     maxima,
+    paper_families,
     pivot_traps,
     random_classes,
     reset_costs,
-    separations,
 )
 from cqk_analysis.problem import Problem
 
@@ -46,15 +46,15 @@ class Family:
 FAMILIES = {
     "corollary1": Family(
         "Corollary 1",
-        separations.corollary1,
-        counts=separations.corollary1_counts,
+        paper_families.corollary1,
+        counts=paper_families.corollary1_counts,
         description="the paper's separation: NDTA is quadratic, DTA examines one element",
     ),
     "example1": Family(
         "Example 1",
-        separations.example1,
-        separations.example1_split,
-        separations.example1_counts,
+        paper_families.example1,
+        paper_families.example1_split,
+        paper_families.example1_counts,
         description="the paper's example: m1 elements stall NDTA alone, m2 stall both",
     ),
     "ndta-worst": Family(

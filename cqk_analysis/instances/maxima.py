@@ -9,7 +9,7 @@ from cqk_analysis.algorithms import AlgorithmLike, Counts
 from cqk_analysis.core.rationals import Rational
 from cqk_analysis.errors import require_integer
 from cqk_analysis.instances.closed_forms import FORWARD, NO_RESET, ClosedForm, counts_for
-from cqk_analysis.instances.separations import corollary1_counts
+from cqk_analysis.instances.paper_families import corollary1_counts
 from cqk_analysis.problem import Problem
 
 # An instance takes about n**2 log n bits, so this limit keeps it to some hundred megabytes.

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sized
 from itertools import cycle
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,13 +9,16 @@ from matplotlib.colors import LogNorm
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from cqk_analysis.arithmetic import Arithmetic
-from cqk_analysis.core.rationals import as_typed, exact, log10
+from cqk_analysis.core.rationals import Number, as_typed, exact, log10
+from cqk_analysis.core.vectors import Vector
 from cqk_analysis.errors import InputError
 from cqk_analysis.plot.style import BLACK, COLOURS, GREY, MARKERS, SKY, axes_or_new, literal
 from cqk_analysis.theory import reset_constants
 
 
-def gap_bounds(series: Mapping[str, Mapping[int, tuple[Any, Any]]], ax: Axes | None = None) -> Axes:
+def gap_bounds(
+    series: Mapping[str, Mapping[int, tuple[Number, Number]]], ax: Axes | None = None
+) -> Axes:
     """Theorem 8's bound against the true gap. A series maps n to the pair (delta, bound).
 
     These are the `left` and `right` of the check "gap-bound", and may be of any magnitude.
@@ -58,8 +60,8 @@ def precision(series: Mapping[str, Mapping[int, int]], ax: Axes | None = None) -
 
 def reset_region(
     resets: Mapping[str, Iterable[tuple[int, float]]],
-    w_min: Any,
-    w_max: Any,
+    w_min: object,
+    w_max: object,
     ax: Axes | None = None,
 ) -> Axes:
     """Where Theorem 5 rules resets out, for weights from `w_min` to `w_max`, and the resets seen.
@@ -119,14 +121,14 @@ def regimes(examined: Mapping[tuple[int, int], tuple[int, int]], ax: Axes | None
     return ax
 
 
-def _cell_edges(centres: list[int]) -> Any:
+def _cell_edges(centres: list[int]) -> Vector:
     """Midway between the centres on a log axis."""
     logs = np.log(centres)
     padded = np.concatenate([[2 * logs[0] - logs[1]], logs, [2 * logs[-1] - logs[-2]]])
     return np.exp((padded[1:] + padded[:-1]) / 2)
 
 
-def _name_regimes(ax: Axes, grid: Any) -> None:
+def _name_regimes(ax: Axes, grid: Vector) -> None:
     m1, m2 = grid.T
     box = {"facecolor": "white", "alpha": 0.85, "edgecolor": "none", "boxstyle": "round"}
     for inside, name in (
@@ -139,7 +141,7 @@ def _name_regimes(ax: Axes, grid: Any) -> None:
             ax.text(x, y, name, ha="center", va="center", fontsize="small", bbox=box)
 
 
-def _require_points(series: Collection[Any]) -> None:
+def _require_points(series: Collection[object]) -> None:
     if not all(isinstance(points, Sized) for points in series):
         raise InputError('give each series under its name, as in {"DTA": {10: 21, 20: 59}}')
     if not any(map(len, series)):

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from types import ModuleType
-from typing import Any
 
 from cqk_analysis.errors import InputError
 from cqk_analysis.runtime.blame import described, located
@@ -45,7 +44,7 @@ class NamedFunction:
             raise InputError(f"cannot read {path}: {error.strerror or error}") from error
 
     @cached_property
-    def function(self) -> Callable[..., Any]:
+    def function(self) -> Callable[..., object]:
         """Load the module, and take the function from it."""
         # As for a script or for `python -m`, its neighbours can be imported.
         folder = str(Path.cwd() if self.source is None else Path(self.path).resolve().parent)

@@ -11,11 +11,11 @@ from cqk_analysis.theory.evidence import Evidence
 from cqk_analysis.theory.gaps import check_gap_bound
 from cqk_analysis.theory.invariant import check_invariant
 from cqk_analysis.theory.listing import check_listing
+from cqk_analysis.theory.meter import Meter
 from cqk_analysis.theory.no_reset import check_no_reset
 from cqk_analysis.theory.no_reset_lemma import check_no_reset_lemma
 from cqk_analysis.theory.nonnegativity import check_nonnegativity
 from cqk_analysis.theory.optimality import check_optimality
-from cqk_analysis.theory.progress import Meter
 from cqk_analysis.theory.report import Check, Report
 from cqk_analysis.theory.reset_cost import check_reset_cost
 from cqk_analysis.theory.separation import check_separation

@@ -14,7 +14,7 @@ from cqk_analysis.core.threshold import exact_threshold
 from cqk_analysis.core.vectors import Vector, exact_list, object_vector
 from cqk_analysis.errors import InputError
 from cqk_analysis.problem import ExactData, Problem
-from cqk_analysis.theory.progress import Meter
+from cqk_analysis.theory.meter import Meter
 from cqk_analysis.theory.report import Hypothesis
 from cqk_analysis.theory.tolerance import Tolerance
 from cqk_analysis.tracing import Event, EventLog, Trace

@@ -16,7 +16,7 @@ from cqk_analysis.problem import ExactData
 from cqk_analysis.theory.evidence import VERBS, Evidence
 from cqk_analysis.theory.report import Check, Comparison, Hypothesis, no_exceptions, until_unmet
 
-Step = tuple[int, int, int]
+PredictedStep = tuple[int, int, int]
 """An action, its element, and the number of its pass."""
 
 
@@ -26,7 +26,7 @@ class _Prediction:
     instance: str
     values: dict[str, Rational | int]
     counts: Counts
-    steps: list[Step]
+    steps: list[PredictedStep]
 
 
 def check_separation(evidence: Evidence) -> Check:
@@ -123,7 +123,7 @@ def _example1(m1: int, m2: int, epsilon: Rational, resets: bool) -> _Prediction:
     return _Prediction("Theorem 7", f"example1:{m1},{m2}", values, counts, steps)
 
 
-def _additions(elements: Iterable[int]) -> list[Step]:
+def _additions(elements: Iterable[int]) -> list[PredictedStep]:
     return [(ADDED, i, 0) for i in elements]
 
 
@@ -131,7 +131,7 @@ def _singly(first: int, last: int) -> list[list[int]]:
     return [[i] for i in range(first, last - 1, -1)]
 
 
-def _passes(*passes: list[int]) -> list[Step]:
+def _passes(*passes: list[int]) -> list[PredictedStep]:
     return [(REMOVED, i, number) for number, each in enumerate(passes, start=1) for i in each]
 
 
@@ -145,7 +145,7 @@ def _departures(evidence: Evidence, predicted: _Prediction) -> list[str]:
     ]
 
 
-def _describe(step: Step | None) -> str:
+def _describe(step: PredictedStep | None) -> str:
     if step is None:
         return "the end"
     action, i, number = step

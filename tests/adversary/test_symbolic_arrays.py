@@ -10,9 +10,9 @@ import pytest
 from gmpy2 import mpq
 from numpy import zeros
 
-from cqk_analysis.adversary.symbolic.arrays import symbolic_array
 from cqk_analysis.adversary.symbolic.copies import on_symbols
 from cqk_analysis.adversary.symbolic.forms import Form
+from cqk_analysis.adversary.symbolic.ndarrays import symbolic_array
 from cqk_analysis.adversary.symbolic.numbers import Symbolic, value_at
 from cqk_analysis.adversary.symbolic.paths import Path, judge_at
 from cqk_analysis.runtime.watchdog import Refusal

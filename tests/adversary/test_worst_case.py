@@ -17,7 +17,7 @@ from cqk_analysis.adversary.counterexamples import Wrongness
 from cqk_analysis.adversary.runs import Runner
 from cqk_analysis.adversary.scopes import checked_weights
 from cqk_analysis.adversary.search.exploration import Exploration
-from cqk_analysis.adversary.search.growth import Growth
+from cqk_analysis.adversary.search.growing_bounds import Growth
 from cqk_analysis.algorithms import ALGORITHMS, Algorithm
 from cqk_analysis.runtime.watchdog import Watchdog
 from tests import transcriptions

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import cqk_analysis as cqk
 from cqk_analysis.algorithms import ALGORITHMS, Algorithm, Options, SourceCode
 from cqk_analysis.algorithms.user.counting import Counter
-from cqk_analysis.algorithms.user.numbers import FollowedData, FromB
+from cqk_analysis.algorithms.user.followed import FollowedData, FromB
 from cqk_analysis.instances import corollary1, example1, exponential, uniform
 from cqk_analysis.runtime.compiling import one_off
 from tests.oracle import small_problems

@@ -4,7 +4,7 @@ import math
 import pytest
 
 from cqk_analysis.adversary import audit
-from cqk_analysis.adversary.auditing import running
+from cqk_analysis.adversary.auditing import auditor
 
 
 class InThisProcess:
@@ -31,7 +31,7 @@ class InThisProcess:
 @pytest.fixture
 def checked(monkeypatch, recwarn):
     """One check of an audit that is bounded by sizes, and not by time."""
-    monkeypatch.setattr(running, "Worker", InThisProcess)
+    monkeypatch.setattr(auditor, "Worker", InThisProcess)
 
     def check(name, function, kind="simplex", max_n=2, **options):
         return audit(function, kind, math.inf, max_n=max_n, checks=[name], **options)[name]

@@ -10,8 +10,8 @@ from typing import NoReturn
 import numpy as np
 from gmpy2 import mpq
 
-from cqk_analysis.adversary.symbolic.arrays import Untyped, holds_symbols, symbolic_array
 from cqk_analysis.adversary.symbolic.forms import Form
+from cqk_analysis.adversary.symbolic.ndarrays import Untyped, holds_symbols, symbolic_array
 from cqk_analysis.adversary.symbolic.paths import Path
 
 _GENERATORS = (random.Random, np.random.RandomState, np.random.Generator)

@@ -2,8 +2,8 @@
 
 import time
 
+from cqk_analysis.adversary.auditing.findings import AuditCheck, Witness
 from cqk_analysis.adversary.auditing.proving import RADII, Findings, prove
-from cqk_analysis.adversary.auditing.report import AuditCheck, Witness
 from cqk_analysis.adversary.auditing.shrinking import shrunk
 from cqk_analysis.adversary.auditing.subject import HANGS, Subject
 from cqk_analysis.adversary.auditing.worker import Crashed, Silent

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from cqk_analysis.adversary.auditing import cases
-from cqk_analysis.adversary.auditing.cases import MOST_ORDINARY_RATIO, Case
-from cqk_analysis.adversary.auditing.report import AuditCheck, Witness, tolerance_for
+from cqk_analysis.adversary.auditing import ordinary_data
+from cqk_analysis.adversary.auditing.findings import AuditCheck, Witness, tolerance_for
+from cqk_analysis.adversary.auditing.ordinary_data import MOST_ORDINARY_RATIO, OrdinaryInput
 from cqk_analysis.adversary.auditing.shrinking import shrunk
 from cqk_analysis.adversary.auditing.subject import Subject
 
@@ -21,7 +21,7 @@ def float_check(subject: Subject, dtype: str) -> AuditCheck:
         return AuditCheck(dtype, "not applicable", "It takes a list, whose floats are float64.")
     if subject.hanging and subject.hanging.y.dtype == dtype:
         return AuditCheck(dtype, "violated", "It fails on ordinary data.", subject.hanging)
-    listed = cases.ordinary(dtype, subject.convention.takes_radius)
+    listed = ordinary_data.ordinary(dtype, subject.convention.takes_radius)
     if dtype != "float64" and (refusal := _declined(subject, listed)):
         return AuditCheck(dtype, "not applicable", f"It takes no {dtype} array: it {refusal}.")
     # The largest inputs come last, so that a slow function is still searched for its limit.
@@ -52,7 +52,7 @@ def float_check(subject: Subject, dtype: str) -> AuditCheck:
 
 def _with_integers(subject: Subject, check: AuditCheck) -> AuditCheck:
     """`check`, which holds on floats, after arrays of integers. It may turn those away."""
-    listed = cases.integers(subject.convention.takes_radius)
+    listed = ordinary_data.integers(subject.convention.takes_radius)
     if refusal := _declined(subject, listed):
         return replace(check, scope=f"{check.scope} It takes no array of integers: it {refusal}.")
     trials = _tried(subject, listed, 0.5)
@@ -75,7 +75,7 @@ def reconsidered(subject: Subject, check: AuditCheck, suspects: Sequence[Witness
     return _with_limit(violation, check.limit) if violation else check
 
 
-def _declined(subject: Subject, listed: Sequence[Case]) -> str:
+def _declined(subject: Subject, listed: Sequence[OrdinaryInput]) -> str:
     """The error with which it turns away this type of array, if it takes the same in float64."""
     failure = ""
     with subject.share(0.3):
@@ -90,7 +90,7 @@ def _declined(subject: Subject, listed: Sequence[Case]) -> str:
     return ""
 
 
-def _tried(subject: Subject, listed: Sequence[Case], share: float) -> list[Witness]:
+def _tried(subject: Subject, listed: Sequence[OrdinaryInput], share: float) -> list[Witness]:
     """Up to the first fault that no tolerance excuses."""
     trials = []
     with subject.share(share):
@@ -125,7 +125,7 @@ def _first_beyond(subject: Subject, dtype: str) -> tuple[Witness | None, float]:
     """The failure with the least max|y| / radius, and the last ratio tried: infinite after all."""
     allowed, reach = max(_LIMIT_ERROR, subject.tolerance), 0.0
     with subject.share(0.5):
-        for batch in cases.extreme(dtype):
+        for batch in ordinary_data.extreme(dtype):
             for y, radius in sorted(batch, key=lambda case: abs(case.y).max()):
                 first = subject.trial(y, radius, is_ordinary=False)
                 reach = first.ratio

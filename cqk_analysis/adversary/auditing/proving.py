@@ -20,8 +20,8 @@ from cqk_analysis.adversary.auditing.calling import (
     place_of,
     raising,
 )
+from cqk_analysis.adversary.auditing.findings import Witness, tolerance_for
 from cqk_analysis.adversary.auditing.oracle import nearest, nearest_on_path
-from cqk_analysis.adversary.auditing.report import Witness, tolerance_for
 from cqk_analysis.adversary.auditing.subject import HANGS
 from cqk_analysis.adversary.auditing.symbolic_calls import SymbolicCalls
 from cqk_analysis.adversary.search.exploration import Branch, Exploration

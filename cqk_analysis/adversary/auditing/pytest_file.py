@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from cqk_analysis.adversary.auditing.calling import Floats
-from cqk_analysis.adversary.auditing.report import AuditCheck, AuditReport, Witness
+from cqk_analysis.adversary.auditing.findings import AuditCheck, AuditReport, Witness
 from cqk_analysis.adversary.auditing.subject import HANGS
 from cqk_analysis.errors import InputError
 from cqk_analysis.runtime.atomic import PathLike, write_text

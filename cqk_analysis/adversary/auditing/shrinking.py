@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from cqk_analysis.adversary.auditing.calling import Floats
-from cqk_analysis.adversary.auditing.cases import Case
-from cqk_analysis.adversary.auditing.report import Witness
+from cqk_analysis.adversary.auditing.findings import Witness
+from cqk_analysis.adversary.auditing.ordinary_data import OrdinaryInput
 from cqk_analysis.adversary.auditing.subject import CRASHES, HANGS, Subject
 
 _MOST_TRIALS = 400
@@ -37,28 +37,28 @@ def shrunk(subject: Subject, witness: Witness, least_error: float, most_ratio: f
     return witness
 
 
-def _simpler(y: Floats, radius: float) -> Iterator[Case]:
+def _simpler(y: Floats, radius: float) -> Iterator[OrdinaryInput]:
     n = len(y)
     length = n // 2
     while length and n // length <= 2 * _MOST_SIMPLIFIED:
         for start in range(0, n, length):
-            yield Case(np.delete(y, slice(start, start + length)), radius)
+            yield OrdinaryInput(np.delete(y, slice(start, start + length)), radius)
         length //= 2
-    yield Case(y, 1.0)
-    yield Case((y / radius).astype(y.dtype), 1.0)
-    yield Case(np.zeros_like(y), radius)
+    yield OrdinaryInput(y, 1.0)
+    yield OrdinaryInput((y / radius).astype(y.dtype), 1.0)
+    yield OrdinaryInput(np.zeros_like(y), radius)
     for digits in (1, 2, 3):
-        yield Case(np.array([_rounded(value, digits) for value in y], y.dtype), radius)
+        yield OrdinaryInput(np.array([_rounded(value, digits) for value in y], y.dtype), radius)
     for offset in (y.min(), np.round(y.min())):
         with np.errstate(over="ignore"):
             if np.isfinite(shifted := y - offset).all():
-                yield Case(shifted, radius)
+                yield OrdinaryInput(shifted, radius)
     for i in range(n if n <= _MOST_SIMPLIFIED else 0):
         roundings = (_rounded(y[i], digits) for digits in (1, 2, 3, 5, 8))
         for value in (*_SIMPLEST, abs(y[i]), *roundings):
             changed = y.copy()
             changed[i] = value
-            yield Case(changed, radius)
+            yield OrdinaryInput(changed, radius)
 
 
 def _rounded(value: float, digits: int) -> float:

@@ -13,8 +13,8 @@ from cqk_analysis.adversary.auditing.calling import (
     call_on_floats,
     conventions_of,
 )
+from cqk_analysis.adversary.auditing.findings import Witness
 from cqk_analysis.adversary.auditing.oracle import nearest
-from cqk_analysis.adversary.auditing.report import Witness
 from cqk_analysis.adversary.auditing.worker import Crashed, Silent, Worker
 from cqk_analysis.errors import SolveError
 from cqk_analysis.runtime.watchdog import OutOfTime

@@ -9,7 +9,7 @@ from gmpy2 import mpq
 from cqk_analysis.adversary.symbolic.forms import Constraint, Point, scaled
 from cqk_analysis.core.rationals import Rational
 
-End = tuple[Rational, bool] | None
+IntervalEnd = tuple[Rational, bool] | None
 """An end of an interval and whether it is left out, or None for no end."""
 
 _MOST_PAIRED = 8  # coordinates: trying every pair of many would cost more than asking z3
@@ -74,7 +74,7 @@ class Surroundings:
         slopes = [(row[i] + pace * row[j], slack, strict) for (row, strict), slack in walls]
         falls = [(mpq(slack, a), not strict) for a, slack, strict in slopes if a > 0]
         rises = [(mpq(slack, -a), not strict) for a, slack, strict in slopes if a < 0]
-        ends: list[End] = [None, None]
+        ends: list[IntervalEnd] = [None, None]
         for side, (limits, sign) in enumerate(((falls, -1), (rises, 1))):
             if limits:
                 distance, is_closed = min(limits)
@@ -82,7 +82,7 @@ class Surroundings:
         return simplest_between(*ends)
 
 
-def simplest_between(low: End, high: End) -> Rational | None:
+def simplest_between(low: IntervalEnd, high: IntervalEnd) -> Rational | None:
     """The rational with the least numerator and denominator in an interval; None if it is empty.
 
     >>> simplest_between((mpq(1, 3), True), (mpq(1, 2), True)), simplest_between(None, (-2, True))
@@ -97,11 +97,11 @@ def simplest_between(low: End, high: End) -> Rational | None:
     return _simplest_positive(low, high)
 
 
-def _reaches(high: End, value: Rational) -> bool:
+def _reaches(high: IntervalEnd, value: Rational) -> bool:
     return high is None or bool(value < high[0] or (value == high[0] and not high[1]))
 
 
-def _simplest_positive(low: tuple[Rational, bool], high: End) -> Rational:
+def _simplest_positive(low: tuple[Rational, bool], high: IntervalEnd) -> Rational:
     """Follow the continued fraction that both ends share, until a whole number lies between."""
     p, q, previous_p, previous_q = map(mpq, (1, 0, 0, 1))
     while True:

@@ -11,7 +11,7 @@ from gmpy2 import mpq
 
 from cqk_analysis.adversary.search.clock import Clock
 from cqk_analysis.adversary.search.exploration import Exploration
-from cqk_analysis.adversary.search.growth import Growth
+from cqk_analysis.adversary.search.growing_bounds import Growth
 from cqk_analysis.adversary.search.objective import (
     WRONG,
     Find,

@@ -13,7 +13,7 @@ from gmpy2 import mpq
 
 from cqk_analysis.adversary.search.objective import Find, Rescalable, Walk
 from cqk_analysis.adversary.symbolic.feasibility import Feasibility
-from cqk_analysis.adversary.symbolic.forms import Constraint, Form, Row, scaled
+from cqk_analysis.adversary.symbolic.forms import Constraint, Form, WholeRow, scaled
 from cqk_analysis.errors import InputError
 from cqk_analysis.problem import Problem
 from cqk_analysis.runtime.watchdog import OutOfTime, Watchdog
@@ -54,8 +54,8 @@ def _cone(objective: Rescalable, walk: Walk) -> list[Constraint]:
 
 
 def _smallest(
-    cone: Sequence[Constraint], values: Row, weight: int, max_b: int | None, deadline: float
-) -> Row:
+    cone: Sequence[Constraint], values: WholeRow, weight: int, max_b: int | None, deadline: float
+) -> WholeRow:
     """Bisect for the least `weight` * sum(|b|) + D."""
     m, prices = len(values), (*(weight for _ in values[1:]), 1)
     variables, solver = Form.variables(2 * m), Feasibility(2 * m, whole=True)
@@ -82,7 +82,7 @@ def _smallest(
     return values
 
 
-def _centred(cone: Sequence[Constraint], values: Row, max_b: int | None) -> Row:
+def _centred(cone: Sequence[Constraint], values: WholeRow, max_b: int | None) -> WholeRow:
     """Shift b to where it has the fewest digits, if the run takes no notice of a shift."""
     if any(sum(row[:-1]) for row, _ in cone):
         return values
@@ -92,7 +92,7 @@ def _centred(cone: Sequence[Constraint], values: Row, max_b: int | None) -> Row:
     return (*min(allowed, key=lambda each: sum(value.bit_length() for value in each)), D)
 
 
-def _shrunk(cone: Sequence[Constraint], start: Row, deadline: float) -> Row:
+def _shrunk(cone: Sequence[Constraint], start: WholeRow, deadline: float) -> WholeRow:
     """Move each value as near to zero as the others let it, which z3's tolerance leaves undone."""
     values = list(start)
     slacks = [sum(map(mul, row, values)) - strict for row, strict in cone]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from cqk_analysis.core.rationals import Rational
 
-Row = tuple[int, ...]
+WholeRow = tuple[int, ...]
 Point = tuple[Rational, ...]
 """One value of b."""
 
@@ -18,20 +18,20 @@ Point = tuple[Rational, ...]
 class Constraint(NamedTuple):
     """row . (b, 1) > 0 if `strict`, or else >= 0. The entries of `row` have no common factor."""
 
-    row: Row
+    row: WholeRow
     strict: bool
 
     def negated(self) -> "Constraint":
         """The constraint that holds exactly where this one fails."""
         return Constraint(tuple(map(neg, self.row)), not self.strict)
 
-    def holds(self, scaled_point: Row) -> bool:
+    def holds(self, scaled_point: WholeRow) -> bool:
         """Whether it holds at a point that `scaled` gave."""
         slack: int = sum(map(mul, self.row, scaled_point))
         return slack > 0 if self.strict else slack >= 0
 
 
-def scaled(point: Sequence[Rational]) -> Row:
+def scaled(point: Sequence[Rational]) -> WholeRow:
     """(point, 1) times the least factor that makes it whole."""
     factor = math.lcm(*(int(value.denominator) for value in point))
     return (*(int(value * factor) for value in point), factor)

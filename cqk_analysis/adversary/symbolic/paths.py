@@ -20,7 +20,7 @@ RELATIONS: dict[str, Callable[[Rational | float, int | float], bool]] = {
 STALE = "it keeps a number from an earlier call, but it must be deterministic"
 
 
-class Decision(NamedTuple):
+class Branching(NamedTuple):
     """A comparison and how it went. `element` is i if the left operand was b[i] itself."""
 
     relation: str
@@ -53,7 +53,7 @@ class Path(Watched):
         self.judge, self.is_in_float64 = judge, is_in_float64
         self.likely_sum: Rational | None = None
         self.cost = 0
-        self.decisions: list[Decision] = []
+        self.decisions: list[Branching] = []
         self.constraints: list[Constraint] = []
         self.is_over = self.is_idealised = False
         self.most_steps = 20_000 + 50 * n * n
@@ -68,7 +68,7 @@ class Path(Watched):
         constraint = form.positive(strict=len(relation) == 1)
         outcome = self.judge(constraint, relation, element)
         self.constraints.append(constraint if outcome else constraint.negated())
-        self.decisions.append(Decision(relation, element, outcome))
+        self.decisions.append(Branching(relation, element, outcome))
         return outcome
 
     def step(self) -> None:

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from cqk_analysis.adversary.symbolic.arrays import (
+from cqk_analysis.adversary.symbolic.ndarrays import (
     Untyped,
     as_exact_floats,
     call_function,

@@ -16,7 +16,7 @@ from cqk_analysis.algorithms.decisions import (
     LogCall,
     finding,
 )
-from cqk_analysis.algorithms.user.source import SourceCode
+from cqk_analysis.algorithms.user.source_code import SourceCode
 from cqk_analysis.core.rationals import Number, as_meant, is_finite
 from cqk_analysis.runtime.watchdog import Watched
 

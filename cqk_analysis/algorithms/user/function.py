@@ -19,9 +19,9 @@ from cqk_analysis.algorithms.decisions import FIRST_BLOCKS
 from cqk_analysis.algorithms.options import Options
 from cqk_analysis.algorithms.outcome import Above, Counts, Outcome
 from cqk_analysis.algorithms.user.counting import Counter
+from cqk_analysis.algorithms.user.followed import Followed, followed
 from cqk_analysis.algorithms.user.log import Contradiction, Log
-from cqk_analysis.algorithms.user.numbers import Followed, followed
-from cqk_analysis.algorithms.user.source import SourceCode, names_in, underlying
+from cqk_analysis.algorithms.user.source_code import SourceCode, names_in, underlying
 from cqk_analysis.core.rationals import Number, is_finite
 from cqk_analysis.core.slots import Numbers
 from cqk_analysis.errors import CQKWarning, InputError

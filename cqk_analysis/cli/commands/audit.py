@@ -55,7 +55,7 @@ def audit(
 ) -> None:
     """Check a projection as it is published. Exit 1 if a check is violated."""
     from cqk_analysis.adversary import auditing
-    from cqk_analysis.adversary.auditing.running import CHECKS
+    from cqk_analysis.adversary.auditing.auditor import CHECKS
     from cqk_analysis.formats.saved.audits import audit_document
 
     check_destinations(tests, source=function.rpartition(":")[0])

@@ -9,10 +9,10 @@ from cqk_analysis.cli import completion, options
 from cqk_analysis.cli.output import print_json, print_prose, print_table
 from cqk_analysis.errors import require_choice
 
-Row = dict[str, str]
+Entry = dict[str, str]
 
 
-def _families() -> Iterator[Row]:
+def _families() -> Iterator[Entry]:
     from inspect import signature
 
     from cqk_analysis.instances import FAMILIES
@@ -26,7 +26,7 @@ def _families() -> Iterator[Row]:
         yield {"name": name, "arguments": usage, "description": family.description}
 
 
-def _algorithms() -> Iterator[Row]:
+def _algorithms() -> Iterator[Entry]:
     from cqk_analysis.algorithms import ALGORITHMS
     from cqk_analysis.algorithms.options import CHOICES
 
@@ -39,7 +39,7 @@ def _algorithms() -> Iterator[Row]:
         }
 
 
-def _arithmetics() -> Iterator[Row]:
+def _arithmetics() -> Iterator[Entry]:
     yield {"name": "exact", "description": "rationals, with no rounding"}
     yield {"name": "mp", "description": "mpmath, with a precision chosen from the data"}
     yield {"name": "mp:BITS", "description": "mpmath, with this precision"}

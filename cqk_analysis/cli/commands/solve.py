@@ -54,7 +54,7 @@ def solve(
     A file may also have lower bounds, or the columns d, a, b, lower and upper of a knapsack. For a
     sensor problem, x is the placement z. Exit 1 if the method cannot get it right.
     """
-    from cqk_analysis.formats.dataset import Dataset, Goal, Reading
+    from cqk_analysis.formats.dataset import Dataset, Purpose, Reading
     from cqk_analysis.formats.saved.solutions import save_x, solution_document
     from cqk_analysis.formats.solving import is_small, solve_dataset
     from cqk_analysis.runtime.compiling import one_off
@@ -62,7 +62,7 @@ def solve(
 
     check_destinations(out=out, holding="solution", source=source)
     # A named algorithm solves the paper's problem alone, and the reader says so if it has another.
-    goal: Goal = "knapsack" if method == "auto" else "problem"
+    goal: Purpose = "knapsack" if method == "auto" else "problem"
     reading = Reading(c, D, None, encoding, decimal, labels=True, r=r, goal=goal)
     with running("solving"):
         data = read_instance(source, b, w, reading)

@@ -13,7 +13,7 @@ from cqk_analysis.cli.algorithms import words_of
 from cqk_analysis.cli.destinations import check_destinations
 from cqk_analysis.cli.instance import instance_name, read_instance
 from cqk_analysis.cli.output import print_json, running
-from cqk_analysis.cli.runs import print_comparison, print_run
+from cqk_analysis.cli.printed_runs import print_comparison, print_run
 from cqk_analysis.cli.source import exactness
 from cqk_analysis.cli.swelling import note_swelling
 from cqk_analysis.cli.viewable import require_viewable, stopping_at_limit

@@ -10,7 +10,7 @@ import numpy as np
 
 from cqk_analysis.core.vectors import Vector
 from cqk_analysis.errors import InputError
-from cqk_analysis.formats.binary.arrays import array_variable, undamaged
+from cqk_analysis.formats.binary.variables import array_variable, undamaged
 from cqk_analysis.formats.contents import Contents, Variable, as_workspace
 from cqk_analysis.formats.inputs import Input, require_expansion
 

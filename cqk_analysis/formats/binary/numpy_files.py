@@ -11,7 +11,7 @@ from numpy.lib import format as npy
 
 from cqk_analysis.core.vectors import Vector
 from cqk_analysis.errors import InputError
-from cqk_analysis.formats.binary.arrays import array_variable, undamaged
+from cqk_analysis.formats.binary.variables import array_variable, undamaged
 from cqk_analysis.formats.columns import Column
 from cqk_analysis.formats.contents import Contents, Variable
 from cqk_analysis.formats.dataset import Labels

@@ -11,7 +11,7 @@ from itertools import chain
 from typing import Any
 
 from cqk_analysis.errors import InputError
-from cqk_analysis.formats.binary.arrays import undamaged
+from cqk_analysis.formats.binary.variables import undamaged
 from cqk_analysis.formats.columns import quoted
 from cqk_analysis.formats.contents import Contents
 from cqk_analysis.formats.dataset import Reading

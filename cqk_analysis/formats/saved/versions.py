@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
 
 from cqk_analysis.core.rationals import MAX_DIGITS, Number
 from cqk_analysis.errors import InputError
@@ -28,12 +27,12 @@ VERSIONS = {
 }
 
 
-def stamp(format_name: str) -> dict[str, Any]:
+def stamp(format_name: str) -> dict[str, object]:
     """The fields that every saved file begins with."""
     return {"format": format_name, "version": VERSIONS[format_name]}
 
 
-def require_readable(place: str, fields: Mapping[str, Any], expected: str) -> None:
+def require_readable(place: str, fields: Mapping[str, object], expected: str) -> None:
     """Refuse a file of another format, or from a later release."""
     found, version = str(fields.get("format")), str(fields.get("version"))
     if found != expected:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from cqk_analysis.algorithms.recorder import ACTION_NAMES
 from cqk_analysis.core.rationals import Number
 from cqk_analysis.errors import InputError
-from cqk_analysis.plot.viewer.functions import FunctionContent
+from cqk_analysis.plot.viewer.function_content import FunctionContent
 from cqk_analysis.plot.viewer.scales import clearest, scales_for
 from cqk_analysis.plot.viewer.spelling import spell
 from cqk_analysis.tracing import Trace, first_divergence

@@ -38,7 +38,7 @@ COLUMNS: dict[str, tuple[type, ...]] = {
 """The columns of a row, with the types that each may hold. A count that it lacks is None."""
 
 
-def key_of(row: Mapping[str, Any]) -> tuple[object, ...]:
+def key_of(row: Mapping[str, object]) -> tuple[object, ...]:
     """What tells the run behind `row` from all others."""
     return tuple(row[name] for name in _ASKED)
 

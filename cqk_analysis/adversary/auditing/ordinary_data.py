@@ -20,33 +20,33 @@ _SIZES = (2, 3, 4, 5, 7, 10, 17, 33, 100, 1000)
 _LARGE_SIZES = (10_000, 100_000)
 
 
-class Case(NamedTuple):
+class OrdinaryInput(NamedTuple):
     """An input."""
 
     y: Floats
     radius: float
 
 
-def ordinary(dtype: str, takes_radius: bool) -> list[Case]:
+def ordinary(dtype: str, takes_radius: bool) -> list[OrdinaryInput]:
     """Arrays of floats, small ones first."""
     radii = _RADII if takes_radius else _RADII[:1]
     draw = np.random.default_rng(0)
     grid = [y for n in (1, 2) for y in product((0, 1, 2, -1, 0.5), repeat=n)]
-    cases = [Case(np.array(y, dtype), radius) for radius in radii[:3] for y in grid]
+    cases = [OrdinaryInput(np.array(y, dtype), radius) for radius in radii[:3] for y in grid]
     for n in _SIZES:
         for k, y in enumerate([*_shapes(n, draw), *hard(n).values()]):
             radius = radii[(n + k) % len(radii)]
-            cases.append(Case((radius * y).astype(dtype), radius))
+            cases.append(OrdinaryInput((radius * y).astype(dtype), radius))
     for n in _LARGE_SIZES:
         shapes = (draw.normal(size=n), draw.normal(size=n) / n, draw.random(n).round(1))
-        cases += [Case(y.astype(dtype), 1.0) for y in shapes]
+        cases += [OrdinaryInput(y.astype(dtype), 1.0) for y in shapes]
     return sorted(cases, key=lambda case: len(case.y))
 
 
-def integers(takes_radius: bool) -> list[Case]:
+def integers(takes_radius: bool) -> list[OrdinaryInput]:
     """Arrays of integers, small ones first."""
     draw, radii = np.random.default_rng(0), _RADII[:3] if takes_radius else _RADII[:1] * 3
-    return [Case(draw.integers(-2, 4, n), radius) for n in _SIZES for radius in radii]
+    return [OrdinaryInput(draw.integers(-2, 4, n), radius) for n in _SIZES for radius in radii]
 
 
 def _shapes(n: int, draw: np.random.Generator) -> Iterator[NDArray[np.float64]]:
@@ -67,7 +67,7 @@ def hard(n: int) -> dict[str, NDArray[np.float64]]:
     return shapes
 
 
-def extreme(dtype: str) -> Iterator[list[Case]]:
+def extreme(dtype: str) -> Iterator[list[OrdinaryInput]]:
     """Inputs at radius 1, in batches of about one max|y|, which grows to the largest float."""
     largest = int(np.log10(np.finfo(dtype).max))
     exponents = [*range(2, 21), *(k for k in (25, 30, 37, 50, 100, 160, 300, 307) if k < largest)]
@@ -76,6 +76,8 @@ def extreme(dtype: str) -> Iterator[list[Case]]:
         shapes = [[size], [size, size], [size, 2 * size], [-size, -size], [-size, 0.25, 0.5]]
         shapes += [[size, size + 0.25, size + 0.5], [size] * 3, [-size, size]]
         shapes += [list(size + near[:5]), list(size + near), list(3 * size + near[:7])]
-        yield [Case(np.array(y, dtype), 1.0) for y in shapes]
+        yield [OrdinaryInput(np.array(y, dtype), 1.0) for y in shapes]
     top = np.finfo(dtype).max
-    yield [Case(np.array(y, dtype), 1.0) for y in ([top, top], [top, -top], [top / 2, top, 1])]
+    yield [
+        OrdinaryInput(np.array(y, dtype), 1.0) for y in ([top, top], [top, -top], [top / 2, top, 1])
+    ]

@@ -147,7 +147,7 @@ class Followed:
         return type(self)(exact(result), self.counter) if math.isfinite(result) else result
 
 
-class Constant(Followed):
+class Independent(Followed):
     """A number that does not depend on b, such as a weight. Comparing two of these is free."""
 
     __slots__ = ()
@@ -173,15 +173,15 @@ class FromB(Followed):
         return self.value
 
 
-numbers.Rational.register(Constant)  # so that Fraction(D) works
+numbers.Rational.register(Independent)  # so that Fraction(D) works
 numbers.Real.register(FromB)  # not Rational, or a Fraction would compare itself with it unseen
 
 
-def followed(data: Data, counter: Counter) -> tuple[list[Constant], list[FromB], Constant]:
+def followed(data: Data, counter: Counter) -> tuple[list[Independent], list[FromB], Independent]:
     """w, b and D, in lists that the function is free to change."""
     w, b = data.as_lists()
     bounds = [FromB(bound, counter, i) for i, bound in enumerate(b)]
-    return [Constant(weight, counter) for weight in w], bounds, Constant(data.D, counter)
+    return [Independent(weight, counter) for weight in w], bounds, Independent(data.D, counter)
 
 
 @dataclass(frozen=True)
@@ -202,4 +202,4 @@ class FollowedData(Data):
     def constant(self, value: float) -> Number:
         """`value` in this arithmetic."""
         counter = cast(Followed, self.b[0]).counter
-        return cast(Number, Constant(self.inner.constant(value), counter))
+        return cast(Number, Independent(self.inner.constant(value), counter))

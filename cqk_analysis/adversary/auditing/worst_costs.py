@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from gmpy2 import mpq
 
-from cqk_analysis.adversary.auditing import cases
+from cqk_analysis.adversary.auditing import ordinary_data
 from cqk_analysis.adversary.auditing.calling import Convention, Floats, Projection
-from cqk_analysis.adversary.auditing.report import AuditCheck
+from cqk_analysis.adversary.auditing.findings import AuditCheck
 from cqk_analysis.adversary.auditing.subject import Subject
 from cqk_analysis.adversary.auditing.symbolic_calls import SymbolicCalls
 from cqk_analysis.adversary.auditing.worker import Stopped
-from cqk_analysis.adversary.search.growth import Growth
+from cqk_analysis.adversary.search.growing_bounds import Growth
 from cqk_analysis.adversary.search.objective import Find, Walk
 from cqk_analysis.adversary.symbolic.forms import Point
 from cqk_analysis.adversary.symbolic.numbers import Symbolic
@@ -62,7 +62,7 @@ def costliest(
     finds: dict[int, Find] = {}
     with Watchdog(deadline) as watchdog, suppress(OutOfTime):
         for n in _SIZES:
-            points = [tuple(map(exact, y)) for y in cases.hard(n).values()]
+            points = [tuple(map(exact, y)) for y in ordinary_data.hard(n).values()]
             points += [tuple(family(n).b) for family in (dta_worst, ndta_worst)]  # not rounded
             scores = [counter.score(point, watchdog) for point in points]
             if 2 * sum(score > 0 for score in scores) < len(scores):
@@ -109,7 +109,7 @@ class _Counter:
 
 def _timed(subject: Subject) -> AuditCheck:
     shapes: dict[str, Floats] = {"": np.random.default_rng(0).normal(size=_TIMED_SIZE)}
-    for name, y in cases.hard(_TIMED_SIZE).items():
+    for name, y in ordinary_data.hard(_TIMED_SIZE).items():
         shapes[name] = y if subject.kind == "simplex" else y + 1
     seconds: dict[str, float] = {}
     with subject.share(1):

@@ -6,13 +6,13 @@ from collections.abc import Collection
 
 from cqk_analysis.adversary.auditing.calling import Projection
 from cqk_analysis.adversary.auditing.exact import exact_check
+from cqk_analysis.adversary.auditing.findings import AuditCheck, AuditReport
 from cqk_analysis.adversary.auditing.floats import float_check, reconsidered
-from cqk_analysis.adversary.auditing.growth import growth_check
-from cqk_analysis.adversary.auditing.inputs import inputs_check, judged
 from cqk_analysis.adversary.auditing.oracle import KINDS
-from cqk_analysis.adversary.auditing.report import AuditCheck, AuditReport
+from cqk_analysis.adversary.auditing.side_effects import inputs_check, judged
 from cqk_analysis.adversary.auditing.subject import Subject
 from cqk_analysis.adversary.auditing.worker import Worker
+from cqk_analysis.adversary.auditing.worst_costs import growth_check
 from cqk_analysis.core.rationals import exact, to_float
 from cqk_analysis.errors import InputError, require_choice, require_integer
 from cqk_analysis.runtime.functions import NamedFunction

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from cqk_analysis.adversary.auditing import cases
-from cqk_analysis.adversary.auditing.report import AuditCheck, listed
+from cqk_analysis.adversary.auditing import ordinary_data
+from cqk_analysis.adversary.auditing.findings import AuditCheck, listed
 from cqk_analysis.adversary.auditing.subject import Subject
 
 _ENOUGH_CALLS = 10
@@ -18,7 +18,7 @@ def inputs_check(subject: Subject) -> AuditCheck:
         own = (
             ()
             if subject.calls >= _ENOUGH_CALLS
-            else cases.ordinary("float64", subject.convention.takes_radius)
+            else ordinary_data.ordinary("float64", subject.convention.takes_radius)
         )
         for y, radius in own:
             if len(y) <= _LARGEST and not subject.hanging:
