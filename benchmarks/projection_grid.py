@@ -84,7 +84,10 @@ def draw_map(ratios: dict[Cell, float], path: str) -> None:
     axes.imshow(np.log2(table), cmap="RdBu", norm=TwoSlopeNorm(0, -1, 5), aspect="auto")
     for (row, column), (cell, ratio) in zip(np.ndindex(table.shape), ratios.items(), strict=True):
         frame = {"fill": False, "edgecolor": "darkred"} if ratio < cell.target else None
-        text, colour = f"{ratio:.{int(ratio < 9.95)}f}", "white" if ratio > 9 else "black"
+        text, colour = (
+            f"{ratio:.{2 if frame else int(ratio < 9.95)}f}",
+            "white" if ratio > 9 else "black",
+        )
         axes.text(column, row, text, ha="center", va="center", color=colour, bbox=frame)
     names = [f"{n:,}" if n < 10**4 else f"{n:.0e}".replace("e+0", "e") for n in LENGTHS]
     axes.set_xticks(range(len(LENGTHS)), names)

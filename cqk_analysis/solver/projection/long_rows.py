@@ -21,7 +21,7 @@ from cqk_analysis.solver.projection.tiny_rows import Level
 from cqk_analysis.solver.shared.threads import PIECE, over_pieces
 
 _MARGIN = 1e-12
-_GLANCE = np.arange(1, 257) * (math.sqrt(5) - 1) / 2 % 1  # even, and in step with no period
+_GLANCE = 160  # entries
 
 
 def project_long_row(y: Vector, radius: float, absolute: bool, out: Vector, threads: int) -> bool:
@@ -49,8 +49,8 @@ def project_long_row(y: Vector, radius: float, absolute: bool, out: Vector, thre
 
 def _looks_dense(y: Vector, radius: float, absolute: bool) -> bool:
     """Whether more than about one entry in a hundred will be other than 0."""
-    sample = y[(_GLANCE * len(y)).astype(np.intp)]
-    floor, *highest = np.sort(np.abs(sample) if absolute else sample)[-4:].tolist()
+    sample = y[:: len(y) // _GLANCE | 1]
+    floor, *highest = np.sort(np.abs(sample) if absolute else sample)[-3:].tolist()
     return sum(value - floor for value in highest) * len(y) < radius * len(sample)
 
 

@@ -90,6 +90,12 @@ def find_level(
     peaks = end = (n + CHUNK - 1) // CHUNK * WIDTH
     scale = 1.0 if radius < SAFE_RADII[1] else SHRINK
     if n > _SHORT and scale == 1:
+        if peaks > TINY:  # the peaks of the peaks give Newton's method a near start
+            highest, slot = spread(-math.inf), 0
+            while slot < peaks:
+                highest, slot = larger(highest, load(room, slot, slot + WIDTH, 0.0)), slot + WIDTH
+            store(room, peaks, peaks + WIDTH, highest)
+            depth = _depth(room, peaks, peaks + WIDTH, top, radius, depth)[0] * (1 + 1e-12)
         depth, step = _depth(room, 0, peaks, top, radius, depth)
         depth = (depth + step) * (1 + 1e-12)
         end = _gather(y, start, stop, absolute, top, depth, room, peaks)

@@ -29,7 +29,7 @@ def tiles(y: Vector, x: Vector, first: int, last: int) -> Iterator[tuple[Vector,
     _, n, inner = y.shape
     size = max(_TILE // n // WIDTH * WIDTH, _FEWEST_ROWS)
     # Short rows are slow in place, where each load waits for the store beside it.
-    rooms = np.empty((2 if n < _SHORT else 1, min(size, last - first) * n), x.dtype)
+    rooms = _on_a_line((2 if n < _SHORT else 1, min(size, last - first) * n), x)
     copy = compiled(_copy)
     y, x = read_only(y.ravel()), x.ravel()
     while first < last:
@@ -42,6 +42,13 @@ def tiles(y: Vector, x: Vector, first: int, last: int) -> Iterator[tuple[Vector,
         yield read_only(tile), result, slice(first, first + layers * width)
         copy(read_only(result), x[corner:], layers, n, width, inner, True)
         first += layers * width
+
+
+def _on_a_line(shape: tuple[int, int], like: Vector) -> Vector:
+    """An empty matrix that starts a cache line, so that fewer vectors straddle two."""
+    size = shape[0] * shape[1]
+    spare = np.empty(size + 64, like.dtype)
+    return spare[-spare.ctypes.data % 64 // like.itemsize :][:size].reshape(shape)
 
 
 @kernel(borrows=True)
