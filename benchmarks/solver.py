@@ -88,10 +88,11 @@ def options() -> None:
             "upper=10 / n": partial(project, y, upper=min(10 / n, 0.125)),
             "at_most": partial(project, y, at_most=True),
             "max_nonzero=3": partial(project, y, max_nonzero=3),
-            "every other row masked": partial(project, half_masked, all_masked="zero"),
             "axis=None": partial(project, y, axis=None),
             "the l1 ball": partial(cqk.project_l1_ball, y, out=x, threads=1),
         }
+        if rows > 1:
+            features["every other row masked"] = partial(project, half_masked, all_masked="zero")
         odd: dict[str, Callable[[], object]] = {
             "the largest float as radius": partial(project, y, sys.float_info.max),
             "long doubles": partial(
@@ -175,6 +176,7 @@ def _against_fastprox(y: Vector, radius: float, **others: Callable[[], object]) 
     if not np.allclose(theirs(), cqk.project_simplex(y, radius), rtol=0, atol=1e-9):
         raise SystemExit("fastprox gives another answer")
     rounds = 7 if y.size > 10**6 or others else 31
+    work: dict[str, Callable[[], object]]
     work = {"fastprox": theirs, "fastprox alone": partial(theirs, threads=1), **others}
     return medians({**work, **_ours(partial(cqk.project_simplex, y, radius, out=x))}, rounds)
 

@@ -258,3 +258,8 @@ def test_an_answer_outside_the_float_range_raises():
 @pytest.mark.parametrize(("project", "radius"), [(SIMPLEX, 1), (BALL, 30), (SIMPLEX, 1e4)])
 def test_a_long_row_that_skips_blocks_of_zeros(project, radius):
     assert_accurate(project, np.random.default_rng(9).normal(size=LONG), radius)
+
+
+@pytest.mark.parametrize("project", [SIMPLEX, BALL])
+def test_a_dense_row_that_is_sampled_and_bracketed(project):
+    assert_accurate(project, np.random.default_rng(9).normal(size=81_000), 1e4)
