@@ -182,7 +182,9 @@ def test_several_axes_make_one_row(axes, order):
         assert np.array_equal(ball[row].ravel(), BALL(entries, radius))
 
 
-@pytest.mark.parametrize("shape", [(3, 50_000), (5000, 40), (70, 5, 300)])
+@pytest.mark.parametrize(
+    "shape", [(3, 50_000), (5000, 40), (70, 5, 300), (9, 900, 3), (60, 20, 70)]
+)
 def test_rows_that_are_copied_in_several_tiles(shape):
     y = np.random.default_rng(0).normal(size=shape)
     radii = 1 + np.abs(y).mean(axis=-2)

@@ -11,6 +11,7 @@ from cqk_analysis.solver.shared.lanes import WIDTH, smaller, transpose_block
 
 _TILE = 1 << 16  # entries, which stay in the cache
 _FEWEST_ROWS = 2 * WIDTH  # which use the whole of each cache line that they touch, or nearly
+_STRIP = 256
 _SHORT = 100
 _AHEAD = 2 * WIDTH
 
@@ -30,7 +31,7 @@ def tiles(y: Vector, x: Vector, first: int, last: int) -> Iterator[tuple[Vector,
     size = max(_TILE // n // WIDTH * WIDTH, _FEWEST_ROWS)
     # Short rows are slow in place, where each load waits for the store beside it.
     rooms = _on_a_line((2 if n < _SHORT else 1, min(size, last - first) * n), x)
-    copy = compiled(_copy)
+    copy = compiled(_copy if min(n, inner) >= WIDTH else _copy_narrow)
     y, x = read_only(y.ravel()), x.ravel()
     while first < last:
         (layer, column), count = divmod(first, inner), min(size, last - first)
@@ -73,3 +74,27 @@ def _copy(
                 steps = (n, inner) if back else (inner, n)
                 shape = (across, along) if back else (along, across)
                 transpose_block(source, start, target, to, steps, shape)
+
+
+@kernel(borrows=True)
+def _copy_narrow(
+    source: Vector, target: Vector, layers: int, n: int, width: int, inner: int, back: bool
+) -> None:
+    """`_copy` an entry at a time, which is quicker than blocks that are never full."""
+    # The steps in the wide array and in the tile, along the short side and along the long one.
+    few, many, short, long = (
+        (n, width, (inner, 1), (1, n)) if n < width else (width, n, (1, n), (inner, 1))
+    )
+    if back:
+        short, long = (short[1], short[0]), (long[1], long[0])
+    for layer in range(layers):
+        at, to = (
+            (layer * n * width, layer * n * inner)
+            if back
+            else (layer * n * inner, layer * n * width)
+        )
+        for start in range(0, many, _STRIP):
+            for k in range(few):
+                for m in range(start, smaller(start + _STRIP, many)):
+                    entry = source[np.uint64(at + k * short[0] + m * long[0])]
+                    target[np.uint64(to + k * short[1] + m * long[1])] = entry
