@@ -72,8 +72,8 @@ def tiny_depth(
         own = magnitudes_if(absolute, load(y, i, stop, top))
         mass, active, j = spread(radius * scale), spread(0.0), start
         while j < stop:
-            other = magnitudes_if(absolute, spread(y[np.uint64(j)]))
-            mass += where(own <= other, (spread(top) - other) * scale, 0.0)
+            other = abs(y[np.uint64(j)]) if absolute else y[np.uint64(j)]
+            mass += where(own <= other, (top - other) * scale, 0.0)
             active += where(own <= other, 1.0, 0.0)
             j += 1
         best, i = smaller(mass / active, best), i + WIDTH

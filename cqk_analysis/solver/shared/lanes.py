@@ -49,7 +49,9 @@ def load(_: Any, array: Any, start: Any, stop: Any, fill: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         count, fill = builder.sub(arguments[2], arguments[1]), _spread(builder, arguments[3])
         if array == types.none:
-            return builder.select(_first(builder, count), _FLOATS([1.0] * WIDTH), fill)
+            is_whole = builder.icmp_signed(">=", count, _LONG(WIDTH))
+            flags = _first(builder, builder.select(is_whole, _LONG(WIDTH), count))
+            return builder.select(flags, _FLOATS([1.0] * WIDTH), fill)
         return _load(builder, entry_address(context, builder, signature, arguments), count, fill)
 
     return _LANES(array, types.int64, types.int64, types.float64), emit
@@ -229,7 +231,7 @@ def _whole_then_part(builder: Any, count: Any) -> Iterator[Any]:
 
 
 def _first(builder: Any, count: Any) -> Any:
-    counts = _spread(builder, count)
+    counts = _spread(builder, builder.trunc(count, _WORD))  # one instruction to compare, on AVX2
     return builder.icmp_signed("<", counts.type(list(range(WIDTH))), counts)
 
 
