@@ -6,7 +6,7 @@ from cqk_analysis.core.rationals import Rational, exact
 from cqk_analysis.core.threshold import exact_threshold
 from cqk_analysis.errors import InputError
 from cqk_analysis.formats.latex import escaped
-from cqk_analysis.formats.tables import Row, format_table
+from cqk_analysis.formats.tables import TableRow, format_table
 from cqk_analysis.tracing import Trace, trace
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def _vector(values: list[Rational]) -> str:
     return "(" + r",\allowbreak ".join(map(str, values)) + ")"
 
 
-def _steps(run: Trace) -> tuple[str, list[Row]]:
+def _steps(run: Trace) -> tuple[str, list[TableRow]]:
     """What the table lists, and its rows."""
     if run.definition.is_plain:
         kept = run.decisions[:_MOST_COMPARISONS]
