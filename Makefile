@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs figures
+.PHONY: demo test test-gradients lint docs figures
 
 demo: .venv/runtime
 	$(BIN)/cqk demo --out out
 
 test: .venv/development
 	$(BIN)/pytest -q -n 2
+
+test-gradients: .venv/frameworks
+	$(BIN)/pytest -q tests/gradients docs/gradients.md cqk_analysis/torch.py cqk_analysis/jax.py
 
 lint: .venv/development
 	$(BIN)/ruff check .
@@ -28,8 +31,7 @@ $(BIN)/python:
 	$(BIN)/python -m pip install -q -e .
 	touch $@
 
-# The tests of gradients are skipped without these. Where PyPI is the only source of PyTorch, that is
-# a CUDA build of several GB, so no other target installs it.
+# On Linux, PyPI's PyTorch is a CUDA build of several GB, so only test-gradients asks for it.
 .venv/frameworks: .venv/development
 	$(BIN)/python -m pip install -q "torch==2.13.0" -e ".[jax]"
 	touch $@

@@ -48,6 +48,8 @@ def _projections() -> None:
                 cqk.project_simplex(y, radius, w, out=x)
                 cqk.project_l1_ball(y, radius, w, out=x)
             cqk.project_simplex(y, upper=0.5, out=x)
+        square = draw.normal(size=(8, 8)).astype(given)
+        cqk.project_simplex(square, axis=0, out=np.empty((8, 8), wanted))
         # Rows that are not contiguous are copied, by code for each layout.
         cube = draw.normal(size=(3, 4, 5)).astype(given)
         for y, axis in product((cube, cube.T, cube[::2], cube[0], cube[0].T), (0, 1, -1)):

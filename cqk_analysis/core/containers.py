@@ -27,7 +27,7 @@ def plain_array(values: Any, name: str, masked_as: float | None = None) -> NDArr
     if isinstance(values, np.ndarray):
         return np.asarray(values)
     kind = type(values)
-    if hasattr(kind, "toarray") or hasattr(kind, "todense") or getattr(values, "is_sparse", 0):
+    if hasattr(kind, "toarray") or hasattr(kind, "todense") or getattr(values, "is_sparse", False):
         raise InputError(
             f"{name} is a sparse matrix, whose zeros count like any entry: pass it as a dense array"
         )

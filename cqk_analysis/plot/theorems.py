@@ -125,7 +125,8 @@ def _cell_edges(centres: list[int]) -> Vector:
     """Midway between the centres on a log axis."""
     logs = np.log(centres)
     padded = np.concatenate([[2 * logs[0] - logs[1]], logs, [2 * logs[-1] - logs[-2]]])
-    return np.exp((padded[1:] + padded[:-1]) / 2)
+    edges: Vector = np.exp((padded[1:] + padded[:-1]) / 2)
+    return edges
 
 
 def _name_regimes(ax: Axes, grid: Vector) -> None:
@@ -141,7 +142,7 @@ def _name_regimes(ax: Axes, grid: Vector) -> None:
             ax.text(x, y, name, ha="center", va="center", fontsize="small", bbox=box)
 
 
-def _require_points(series: Collection[object]) -> None:
+def _require_points(series: Collection[Sized]) -> None:
     if not all(isinstance(points, Sized) for points in series):
         raise InputError('give each series under its name, as in {"DTA": {10: 21, 20: 59}}')
     if not any(map(len, series)):

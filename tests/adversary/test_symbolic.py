@@ -138,10 +138,11 @@ def test_a_stop_never_lands_where_it_would_only_be_printed(monkeypatch, kind):
         while True:
             pass
 
+    callbacks = list(gc.callbacks)
     try:
         message = refusal(stalling)
     finally:
-        gc.callbacks[:] = [callback for callback in gc.callbacks if callback is not linger]
+        gc.callbacks[:] = callbacks
     assert "does not end" in message
     assert not printed
 

@@ -134,5 +134,5 @@ def test_the_limit_on_size_applies_to_what_a_file_expands_to(file, monkeypatch, 
 )
 def test_a_missing_library_is_named_with_its_extra(file, monkeypatch, module, content):
     monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(cqk.InputError, match=r"needs \w+: pip install 'cqk-analysis\[files\]'"):
+    with pytest.raises(cqk.InputError, match=r"needs \w+: pip install '\.\[files\]'"):
         cqk.load(file(content), D=1)
