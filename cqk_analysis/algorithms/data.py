@@ -12,7 +12,10 @@ from cqk_analysis.core.rationals import Number, is_finite
 from cqk_analysis.core.slots import Indices, Numbers
 from cqk_analysis.core.vectors import Vector
 from cqk_analysis.problem import Problem
-from cqk_analysis.runtime.compiling import F, compiled, kernel
+from cqk_analysis.runtime.compiling import F, compiled, in_order, kernel
+
+LONGEST_IN_ORDER = 256
+"""Up to this size vectors save next to nothing, and sums in order let a run do without numba."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,9 @@ class Data:
 
     def ready(self, function: F) -> F:
         """A kernel in the form that runs on these numbers."""
-        return compiled(function) if self.is_native else function
+        if not self.is_native:
+            return function
+        return compiled(in_order(function) if len(self.b) <= LONGEST_IN_ORDER else function)
 
     def scalar(self, value: Number) -> Number:
         """A kernel's result in this arithmetic: numba hands a float32 back as a Python float."""

@@ -32,8 +32,8 @@ def stand_ins(data: Data) -> Iterator[StandIns]:
     if hasattr(data.b[0], "_mpf_"):
         # MPFR rounds each operation to the nearest, as mpmath does, and compares in C.
         with gmpy2.context(precision=data.bits or 0):
-            w, b, (D,) = (_as_mpfr(values) for values in (data.w, data.b, [D]))
-            yield StandIns(w, b, D, data.arithmetic.number)
+            w = _as_whole(data.w, data.bits or 0) or _as_mpfr(data.w)
+            yield StandIns(w, _as_mpfr(data.b), _as_mpfr([D])[0], data.arithmetic.number)
     elif type(data.b[0]) is mpq and (unit := _common_denominator(cast(list[Rational], data.b))):
         # In multiples of 1 / unit, tau has a short denominator, and no step reduces a long one.
         b = [mpq(v.numerator * (unit // v.denominator)) for v in cast(list[Rational], data.b)]
@@ -55,6 +55,15 @@ def _as_mpfr(values: Numbers) -> list[Number]:
                 whole = mpfr(shift(whole, abs(exponent)), max(bits, 2))
             converted[id(value)] = whole
     return [cast(Number, converted[id(value)]) for value in values]
+
+
+def _as_whole(weights: Numbers, bits: int) -> list[Number]:
+    """Whole weights whose sums never round, or else nothing. W then stays short to divide by."""
+    parts = [cast(Binary, weight)._mpf_ for weight in weights]
+    room = bits - len(parts).bit_length()
+    if not all(0 <= exponent <= room - length for _, _, exponent, length in parts):
+        return []
+    return [cast(Number, mpz(mantissa) << exponent) for _, mantissa, exponent, _ in parts]
 
 
 def _common_denominator(values: list[Rational]) -> mpz | None:

@@ -9,7 +9,9 @@ from itertools import product
 import numpy as np
 
 import cqk_analysis as cqk
-from cqk_analysis.algorithms import ALGORITHMS
+from cqk_analysis.algorithms import ALGORITHMS, Data, Options
+from cqk_analysis.algorithms.data import LONGEST_IN_ORDER
+from cqk_analysis.arithmetic import Arithmetic
 from cqk_analysis.errors import CQKWarning
 from cqk_analysis.runtime import cache
 from cqk_analysis.solver.timing import time_compiled
@@ -26,6 +28,9 @@ def _algorithms() -> None:
             cqk.trace(problem, name, arithmetic, counts_only=counts_only)
         for name in ALGORITHMS:
             cqk.solve(problem, name)
+    for name, dtype in product(ALGORITHMS, _FLOATS):  # short runs add in order, by other code
+        data = Data.of(_posed_both_ways(LONGEST_IN_ORDER)[0], Arithmetic.named(dtype))
+        ALGORITHMS[name].run(data, Options())
     time_compiled(problem, "dta", 1)
 
 

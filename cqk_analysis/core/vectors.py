@@ -126,7 +126,7 @@ def float_vector(vector: Vector, dtype: DTypeLike = np.float64) -> Vector:
 def read_only(vector: Vector) -> Vector:
     """A view that cannot be written through."""
     view = vector.view()
-    view.setflags(False)
+    view.setflags(False)  # type: ignore[call-arg]  # a keyword would slow the smallest solves
     return view
 
 

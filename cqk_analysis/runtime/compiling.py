@@ -80,6 +80,20 @@ def one_off() -> Iterator[None]:
         _is_one_off.reset(token)
 
 
+def in_order(function: F) -> F:
+    """A kernel like `function` that reorders no sum, and so has the same bits on every machine."""
+    return cast(F, _in_order(function))
+
+
+@functools.cache
+def _in_order(function: object) -> object:
+    if _interpreted(function):
+        return function
+    twin = _twin(function, _in_order)
+    _bodies[twin], _options[twin] = twin, {**_options[function], "fastmath": False}
+    return twin
+
+
 @functools.cache
 def _interpreted(function: object) -> Any:
     """A kernel's body for machine floats, or None if it reorders sums or needs an intrinsic."""

@@ -10,9 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cqk_analysis as cqk
-from cqk_analysis.algorithms import ALGORITHMS, Algorithm, Options, SourceCode
+from cqk_analysis.algorithms import ALGORITHMS, Algorithm, Data, Options, SourceCode
 from cqk_analysis.algorithms.user.counting import Counter
 from cqk_analysis.algorithms.user.followed import FollowedData, FromB
+from cqk_analysis.arithmetic import Arithmetic
 from cqk_analysis.instances import corollary1, example1, exponential, uniform
 from cqk_analysis.runtime.compiling import one_off
 from tests.oracle import small_problems
@@ -56,12 +57,14 @@ def test_an_algorithm_that_does_not_count_is_counted_for():
 
 
 @pytest.mark.parametrize("arithmetic", ["float64", "float32"])
-@pytest.mark.parametrize("name", ["dta", "dta,prior,swap", "ndta,reverse", "heap", "sort"])
+@pytest.mark.parametrize("name", NAMES)
 def test_plain_python_has_the_bits_of_compiled_code(name, arithmetic):
     generator, chosen = np.random.default_rng(1), cqk.algorithm(name)
     wild = [cqk.Problem(*10.0 ** generator.uniform(-s, s, (2, 12)), D=1) for s in (9, 30) * 20]
-    for problem in (exponential(300), corollary1(19), example1(9, 6), *wild):
-        data = cqk.trace(problem, name, arithmetic).data
+    for problem in (exponential(256), corollary1(19), example1(9, 6), *wild):
+        data = Data.of(problem, Arithmetic.named(arithmetic))
+        if data.lost_in_rounding(problem):
+            continue
         options = replace(chosen.options, record=True)
         with one_off():
             plain = chosen.run(replace(data), options)

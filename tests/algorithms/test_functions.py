@@ -46,8 +46,11 @@ def test_so_it_is_on_the_hard_and_the_random_families(twins, arithmetic):
 
 
 def test_long_denominators_and_long_mantissas_change_no_threshold():
-    for arithmetic in ("exact", "mp", "mp:900"):
-        mine, ours = (cqk.trace(dta_worst(120), each, arithmetic) for each in TWINS[0])
+    draw = np.random.default_rng(0)
+    whole = cqk.Problem(draw.integers(1, 2**20, 60), draw.integers(-99, 99, 60), D=10**9 + 7)
+    cases = [(dta_worst(120), name) for name in ("exact", "mp", "mp:900")]
+    for problem, arithmetic in cases + [(whole, f"mp:{bits}") for bits in (12, 22, 26, 27, 90)]:
+        mine, ours = (cqk.trace(problem, each, arithmetic) for each in TWINS[0])
         assert facts(mine) == facts(ours)
 
 
