@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from gmpy2 import mpq, sqrt
+from gmpy2 import context, mpq, sqrt
 
 from cqk_analysis.adversary.search.nearby_points import simplest_between
 from cqk_analysis.adversary.symbolic.feasibility import Clause, Feasibility
@@ -79,5 +79,6 @@ def _too_close(point: Point, ratio: Rational) -> list[tuple[int, int]]:
 
 def _halfway(reached: Rational, unreached: Rational) -> Rational:
     """A simple number near their geometric mean."""
-    middle = reached * mpq(sqrt(unreached / reached))
+    with context():  # not the caller's, whose precision may be too low to get between them
+        middle = reached * mpq(sqrt(unreached / reached))
     return simplest_between((middle, False), (middle * mpq(1001, 1000), False)) or middle

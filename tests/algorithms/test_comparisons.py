@@ -100,7 +100,8 @@ def test_the_callers_gmpy2_context_changes_nothing():
         problem = cqk.Problem([1, 3, 7], ["1e30", "1/3", gmpy2.mpfr(0)], D="1e31")
         runs = [cqk.trace(problem, "ndta", name) for name in ("exact", "mp:70", "float64")]
         texts = [repr(run) + cqk.plot.viewer(run).html for run in runs]
-        return texts, cqk.notation.log10(runs[0].tau), cqk.solve(problem).tau
+        widest = cqk.adversary.realize("ndta", 3, [[1], [0]], maximize_gap=True)
+        return widest, texts, cqk.notation.log10(runs[0].tau), cqk.solve(problem).tau
 
     usual = results()
     with gmpy2.context(precision=5, round=gmpy2.RoundUp, emax=20, emin=-20, trap_inexact=True):

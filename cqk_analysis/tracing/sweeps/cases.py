@@ -31,9 +31,10 @@ _ASKED: dict[str, tuple[type, ...]] = {
 COLUMNS: dict[str, tuple[type, ...]] = {
     **_ASKED,
     "bits": (int, NoneType),
-    **dict.fromkeys(COUNTS, (int, NoneType)),
+    **dict.fromkeys(COUNTS[:-1], (int, NoneType)),
     "tau": (float, NoneType),
     "breakdown": (str, NoneType),
+    "comparisons": (int, NoneType),  # last, so that programs find the others where they were
 }
 """The columns of a row, with the types that each may hold. A count that it lacks is None."""
 
@@ -66,9 +67,9 @@ def measure(case: Case) -> Row:
         raise InputError(f"{case.asked['family']} at n = {n:,}: {error}") from error
     tau = to_float(run.tau)
     return {
+        **dict.fromkeys(COLUMNS),
         **case.asked,
         "bits": run.bits,
-        **dict.fromkeys(COUNTS),
         **run.costs,
         "tau": tau if math.isfinite(tau) and not run.breakdown else None,
         "breakdown": run.breakdown,
