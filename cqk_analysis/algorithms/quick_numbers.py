@@ -38,7 +38,7 @@ def stand_ins(data: Data) -> Iterator[StandIns]:
         # In multiples of 1 / unit, tau has a short denominator, and no step reduces a long one.
         b = [mpq(v.numerator * (unit // v.denominator)) for v in cast(list[Rational], data.b)]
         scale = mpq(unit)
-        yield StandIns(data.w, b, D * scale, lambda tau: tau / scale)
+        yield StandIns(data.w, cast(Numbers, b), D * scale, lambda tau: tau / scale)
     else:
         yield StandIns(data.w, data.b, D)
 

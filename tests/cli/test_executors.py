@@ -107,7 +107,10 @@ def test_a_dask_cluster_gives_the_same_rows(cli, distributed, tmp_path):
         assert {server.http_server.address for server in servers} == {"127.0.0.1"}
         remote = cli(*SWEEP, "--scheduler", cluster.scheduler_address)
         executed = sum(worker.state.executed_count for worker in cluster.workers.values())
+        own = ("sweep", "corollary1", "-n", "4..9", "-a", "tests.transcriptions:ndta_plain")
+        remote_own = cli(*own, "--scheduler", cluster.scheduler_address)
     assert remote[:2] == cli(*SWEEP)[:2]
+    assert (remote_own[0], "n^2/2 + n/2" in remote_own[1]) == (0, True)
     assert executed >= len(json.loads(remote[1])["rows"]) == 48
 
 
