@@ -3,6 +3,8 @@
 They work under `jit`, `grad`, `jvp` and `vmap`. The options but `radius` and `upper` are static.
 """
 
+from __future__ import annotations  # the manual is built with no framework installed
+
 from functools import partial
 from typing import Any, Literal
 
@@ -13,7 +15,7 @@ try:
     import jax.numpy as jnp
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError(
-        'cqk_analysis.jax needs JAX: install the extra "cqk-analysis[jax]"', name="jax"
+        'cqk_analysis.jax needs JAX: pip install ".[jax]" in a clone', name="jax"
     ) from error
 
 from cqk_analysis.core.vectors import Vector

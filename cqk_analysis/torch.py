@@ -4,13 +4,15 @@ A tensor on another device is copied to the CPU and back. They work under `torch
 `torch.compile`.
 """
 
+from __future__ import annotations  # the manual is built with no framework installed
+
 from typing import Any, Literal
 
 try:
     import torch
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError(
-        'cqk_analysis.torch needs PyTorch: install the extra "cqk-analysis[torch]"', name="torch"
+        'cqk_analysis.torch needs PyTorch: pip install ".[torch]" in a clone', name="torch"
     ) from error
 
 from cqk_analysis.errors import InputError
