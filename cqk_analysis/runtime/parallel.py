@@ -68,18 +68,21 @@ class _Parcel(Generic[Result]):
         return cast(Result, content)
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _Parcel, (self._content if self._is_packed else _packed(self._content), True)
+        return _Parcel, (self._content if self._is_packed else packed(self._content), True)
 
 
 def _run(call: _Parcel[Callable[[], Result]]) -> _Parcel[Result]:
     return _Parcel(call.opened()())
 
 
-def _packed(value: object) -> bytes:
+def packed(value: object) -> bytes:
+    """`value` as a pickle, with the code of any lambda or function from a notebook's cell."""
     import cloudpickle
 
     try:
         return bytes(cloudpickle.dumps(value))
+    except InputError:  # from a part that packs itself, and has named the cause
+        raise
     except Exception as error:
         with suppress(Exception):  # a script's function that uses a lock, say, can go by its name
             return pickle.dumps(value)

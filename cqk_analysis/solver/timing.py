@@ -111,11 +111,6 @@ def time_compiled(problem: Problem, algorithm: AlgorithmLike, runs: int = 1_000_
     return perf_counter() - start
 
 
-def chosen_methods(methods: AlgorithmLike | Iterable[AlgorithmLike]) -> list[str]:
-    """The names of `methods`, each one once."""
-    return list(_by_name(methods))
-
-
 def _by_name(methods: AlgorithmLike | Iterable[AlgorithmLike]) -> dict[str, Algorithm | None]:
     listed = [methods] if isinstance(methods, str) or not isinstance(methods, Iterable) else methods
     named: dict[str, Algorithm | None] = {}

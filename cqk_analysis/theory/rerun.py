@@ -45,7 +45,7 @@ def _rerun(evidence: Evidence) -> Record:
             counts_only=run.counts_only,
             progress=evidence.meter if evidence.meter.is_watched else None,
         )
-    if run.counted_comparisons is not None:  # a rival counts them only when it is asked to
+    if run.counted_comparisons is not None:  # a saved run has them, even if its code counts none
         again = replace(again, counted_comparisons=again.comparisons)
     return Record.of(again, again.events)
 

@@ -78,8 +78,8 @@ class Trace:
         """How many the run made with a number computed from b: one unit for every algorithm."""
         if self.counted_comparisons is not None:
             return self.counted_comparisons
-        if (again := self.again(counts_only=True).counted_comparisons) is not None:
-            return again
+        if algorithms.is_built_in(self.definition):  # its count was not saved
+            return self.again(counts_only=True).comparisons
         return self.definition.follow(self.data, range(0))[0]
 
     @property

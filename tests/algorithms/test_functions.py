@@ -3,6 +3,8 @@
 import functools
 import math
 import pickle
+import sys
+import threading
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
@@ -295,3 +297,11 @@ def test_a_third_algorithm_needs_no_edit_to_the_package(monkeypatch):
     worst = cqk.adversary.worst_case("best-first", 3, time_limit=None)
     assert cqk.trace(worst.problem, "best-first").counts.examined == worst.cost
     assert worst.exhaustive
+
+
+def test_a_scripts_function_that_uses_a_lock_goes_by_its_name(monkeypatch):
+    script = sys.modules["__main__"]
+    monkeypatch.setattr(script, "lock", threading.Lock(), raising=False)
+    monkeypatch.setattr(script, "locked", None, raising=False)
+    exec("def locked(w, b, D):\n    with lock:\n        return max(b) - D", vars(script))
+    assert pickle.loads(pickle.dumps(cqk.algorithm(script.locked))).function is script.locked

@@ -27,6 +27,7 @@ from cqk_analysis.core.slots import Numbers
 from cqk_analysis.errors import CQKWarning, InputError
 from cqk_analysis.runtime.blame import described, located
 from cqk_analysis.runtime.functions import NamedFunction
+from cqk_analysis.runtime.parallel import packed
 from cqk_analysis.runtime.watchdog import Refusal, Watchdog, Watched
 
 Function = Callable[..., object]
@@ -129,9 +130,7 @@ class UserFunction:
         return self._outcome(b, tau, None, log)
 
     def __reduce__(self) -> tuple[Callable[[bytes], object], tuple[bytes]]:
-        import cloudpickle  # which can send a lambda, or a function from a notebook's cell
-
-        return _unpickle, (cloudpickle.dumps([getattr(self, each.name) for each in fields(self)]),)
+        return _unpickle, (packed([getattr(self, each.name) for each in fields(self)]),)
 
     def _invoke(self, w: Sequence[object], b: Sequence[object], D: object, log: Log) -> object:
         return self.function(w, b, D, log=log) if self.wants_log else self.function(w, b, D)

@@ -44,14 +44,3 @@ def prefetch(array: Vector | None, start: int) -> None:
 def first_room(n: int) -> int:
     """Room for the terms that a pass over n leaves open, as a rule. Fresh memory is slow."""
     return 2 * BLOCK + n // 32
-
-
-@kernel()
-def enlarged(values: Vector, count: int, room: int) -> Vector:
-    """values[:count] at the start of a longer array. An empty array stays empty."""
-    if not len(values):
-        return values
-    larger = np.empty(room)
-    for i in range(count):
-        larger[i] = values[i]
-    return larger
